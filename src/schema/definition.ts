@@ -1,0 +1,159 @@
+import { quote, SplayedError } from "../errors.js";
+import type { CalendarUnit } from "../time/calendar-span.js";
+import type { ColumnType, StoredTypeSpec } from "./column-type.js";
+import { COLUMN_TYPES, describeType } from "./column-types.js";
+import type { Columns } from "./row-types.js";
+import { unknownColumn } from "./suggest.js";
+
+/** One column of a table. */
+export interface ColumnDefinition {
+  /** Never reused within a table, so that a column that is dropped and added again starts empty. */
+  readonly id: number;
+  readonly name: string;
+  readonly type: ColumnType;
+}
+
+/** How rows are divided: by the value of `column`, or by the calendar `unit` of the time in `from`. */
+export interface Partitioning {
+  readonly column: string;
+  readonly from?: string;
+  readonly unit?: CalendarUnit;
+}
+
+/** A table's namespace and its name within it. */
+export interface TableName {
+  readonly namespace: string;
+  readonly table: string;
+}
+
+/** A definition as plain data, which is how it is stored. */
+export interface DefinitionData {
+  readonly name: string;
+  readonly columns: readonly { readonly id: number; readonly name: string; readonly type: StoredTypeSpec }[];
+  readonly partitionBy?: Partitioning;
+  readonly zone: string;
+  readonly time?: string;
+}
+
+declare const COLUMNS: unique symbol;
+
+/** A table's name, columns and partitioning. Make one with `defineTable`. */
+export class TableDefinition<C extends Columns = Columns> implements TableName {
+  declare readonly [COLUMNS]?: C;
+  /** `Namespace.Table`. */
+  readonly name: string;
+  readonly namespace: string;
+  readonly table: string;
+  /** Every column, the partition column included. */
+  readonly columns: readonly ColumnDefinition[];
+  /** The columns that have files: all but the partition column, whose value is in a location's path. */
+  readonly storedColumns: readonly ColumnDefinition[];
+  /** The columns that a writer supplies: all but a derived partition column. */
+  readonly inputColumns: readonly ColumnDefinition[];
+  readonly partitionBy: Partitioning | undefined;
+  /** The id of the zone that governs partitions, bins and the times in expressions. */
+  readonly zone: string;
+  /** The column that `first`, `last` and `lastBy` go by, if there is one. */
+  readonly time: string | undefined;
+  readonly #byName: ReadonlyMap<string, ColumnDefinition>;
+
+  /** @internal Takes parts that have been checked. */
+  constructor(parts: Omit<DefinitionData, "columns"> & { columns: readonly ColumnDefinition[] }) {
+    const { columns, partitionBy } = parts;
+    const { namespace, table } = splitTableName(parts.name);
+    this.name = `${namespace}.${table}`;
+    this.namespace = namespace;
+    this.table = table;
+    this.columns = columns;
+    this.storedColumns = columns.filter(({ name }) => name !== partitionBy?.column);
+    this.inputColumns = partitionBy?.from === undefined ? columns : this.storedColumns;
+    this.partitionBy = partitionBy;
+    this.zone = parts.zone;
+    this.time = parts.time ?? partitionBy?.from ?? columns.find(({ type }) => isTime(type))?.name;
+    this.#byName = new Map(columns.map((column) => [column.name, column]));
+  }
+
+  /** The column with this name, if there is one. */
+  find(name: string): ColumnDefinition | undefined {
+    return this.#byName.get(name);
+  }
+
+  /** The column with this name. Throws if there is none. */
+  column(name: string): ColumnDefinition {
+    const column = this.find(name);
+    if (!column) throw unknownColumn(name, this.#byName.keys());
+    return column;
+  }
+
+  /** The definition as it is stored. */
+  toJSON(): DefinitionData {
+    const columns = this.columns.map(({ id, name, type }) => ({ id, name, type: type.spec }));
+    return { name: this.name, columns, partitionBy: this.partitionBy, zone: this.zone, time: this.time };
+  }
+}
+
+/** Whether a column of this type can be a table's time column. */
+export function isTime(type: ColumnType): boolean {
+  return type === COLUMN_TYPES.instant || type === COLUMN_TYPES.date;
+}
+
+/** Splits `Namespace.Table` at its first dot. A bare name is in the namespace `Main`. */
+export function splitTableName(name: unknown): TableName {
+  const [, namespace = "Main", table] = (typeof name === "string" && /^(?:([^.]+)\.)?([^.].*)$/s.exec(name)) || [];
+  if (table === undefined || !(name as string).isWellFormed()) {
+    throw new SplayedError(
+      "BAD_DEFINITION",
+      `${quote(name)} is not a table name. Use one like Trades or Market.Trades.`,
+    );
+  }
+  return { namespace, table };
+}
+
+/**
+ * The stored definition with the given one's codecs, or an error that lists how the two differ. The order of the
+ * columns is not a difference: the stored order stands.
+ */
+export function reconcile<C extends Columns>(
+  given: TableDefinition<C>,
+  stored: TableDefinition,
+  file: string,
+): TableDefinition<C> {
+  const differences = differencesBetween(given, stored);
+  if (differences.length > 0) {
+    const message = [
+      `The definition of ${quote(given.name)} does not match the one stored in ${file}:`,
+      ...differences.map((difference) => `  - ${difference}`),
+      "Use the stored definition, or another table name.",
+    ];
+    throw new SplayedError("DEFINITION_MISMATCH", message.join("\n"), { table: given.name, file, differences });
+  }
+  const columns = stored.columns.map((column) => ({ ...column, type: given.column(column.name).type }));
+  return new TableDefinition({ ...stored.toJSON(), columns });
+}
+
+function differencesBetween(given: TableDefinition, stored: TableDefinition): string[] {
+  const differences: string[] = [];
+  const compare = (what: string, mine: string, theirs: string): void => {
+    if (mine !== theirs) differences.push(`${what} is ${mine} here, but stored as ${theirs}`);
+  };
+  for (const { name, type } of given.columns) {
+    const twin = stored.find(name);
+    if (twin) compare(`column ${quote(name)}`, describeType(type), describeType(twin.type));
+    else differences.push(`column ${quote(name)} is not in the stored table`);
+  }
+  for (const { name, type } of stored.columns) {
+    if (!given.find(name)) differences.push(`the stored column ${quote(name)} (${type.name}) is missing here`);
+  }
+  compare("the partitioning", describePartitioning(given), describePartitioning(stored));
+  compare("the zone", given.zone, stored.zone);
+  // Where the time column is only a default, a difference in it follows from one that is already listed.
+  if (differences.length === 0) compare("the time column", quote(given.time), quote(stored.time));
+  return differences;
+}
+
+/** A table's partitioning in words. */
+export function describePartitioning({ partitionBy }: TableDefinition): string {
+  if (!partitionBy) return "none";
+  const { column, from, unit } = partitionBy;
+  return from === undefined ? `by ${quote(column)}` : `by the ${unit} of ${quote(from)}, as ${quote(column)}`;
+}

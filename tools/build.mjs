@@ -1,0 +1,40 @@
+// Builds dist/: the TypeScript, and each AssemblyScript file in src/kernels/assembly as a WebAssembly module.
+// usage: build.mjs [--if-stale]
+import { execFileSync, execSync } from "node:child_process";
+import { existsSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+
+const STAMP = "dist/.built";
+const ASSEMBLY = "src/kernels/assembly";
+// Standard output is left alone, since `npm start -- query …` writes data there.
+const stdio = ["ignore", 2, 2];
+
+function isStale() {
+  if (!existsSync(STAMP)) return true;
+  const inputs = ["tsconfig.json", "src", ...readdirSync("src", { recursive: true }).map((name) => join("src", name))];
+  return inputs.some((path) => statSync(path).mtimeMs > statSync(STAMP).mtimeMs);
+}
+
+function run(script, ...args) {
+  try {
+    execFileSync(process.execPath, [join("node_modules", script), ...args], { stdio });
+  } catch {
+    process.exit(1);
+  }
+}
+
+if (!existsSync("node_modules/typescript")) execSync("npm ci --include=dev", { stdio });
+
+if (!process.argv.includes("--if-stale") || isStale()) {
+  rmSync("dist", { recursive: true, force: true });
+  for (const entry of readdirSync(ASSEMBLY).filter((name) => name.endsWith(".ts"))) {
+    const outFile = join("dist/kernels", entry.replace(/\.ts$/, ".wasm"));
+    const flags = ["-O3", "--runtime", "stub", "--enable", "simd", "--noAssert", "--use", "abort="];
+    run("assemblyscript/bin/asc.js", join(ASSEMBLY, entry), "--outFile", outFile, ...flags);
+  }
+  run("typescript/bin/tsc");
+  writeFileSync(STAMP, "");
+}
