@@ -18,8 +18,9 @@ export interface CalendarSpan {
 interface LocalSpan {
   readonly from: number;
   readonly to: number;
-  readonly label: string;
 }
+
+type LabelledSpan = LocalSpan & { readonly label: string };
 
 /**
  * The longest unbroken stretch around an instant that lies in one hour of UTC, or in one day, month or year of
@@ -36,10 +37,16 @@ export function spanOf(epochNanos: bigint, unit: CalendarUnit, zone: Zone): Cale
   };
 }
 
-function localSpanOf(localSeconds: number, unit: CalendarUnit): LocalSpan {
+/** The first epoch second of a day in `zone`, which is not 00:00 where the clocks skip midnight. */
+export function startOfDay(epochDays: number, zone: Zone): number {
+  const from = epochDays * SECONDS_PER_DAY;
+  return startOf({ from, to: from + SECONDS_PER_DAY }, zone.toEpochSeconds(from), zone);
+}
+
+function localSpanOf(localSeconds: number, unit: CalendarUnit): LabelledSpan {
   const epochDays = Math.floor(localSeconds / SECONDS_PER_DAY);
   const { year, month } = civilDateOf(epochDays);
-  const days = (from: number, to: number, labelled: string): LocalSpan => ({
+  const days = (from: number, to: number, labelled: string): LabelledSpan => ({
     from: from * SECONDS_PER_DAY,
     to: to * SECONDS_PER_DAY,
     label: printDate(from).slice(0, labelled.length),

@@ -40,3 +40,19 @@ export function splitInstant(epochNanos: bigint): InstantParts {
   const seconds = Math.floor(rest / NANOS_PER_SECOND);
   return { epochSeconds: laps * LAP_SECONDS + seconds, nanos: rest - seconds * NANOS_PER_SECOND };
 }
+
+/** Division by a positive number that rounds down, where `/` rounds toward zero. */
+export function floorDivide(value: bigint, divisor: bigint): bigint {
+  return (value < 0n ? value - divisor + 1n : value) / divisor;
+}
+
+/**
+ * Nanoseconds from a count since 1970 in the unit that its size suggests. The guess is right for any time more
+ * than 108 days from 1970. The result may lie outside 64 bits.
+ */
+export function guessEpochNanos(count: bigint): bigint {
+  const size = count < 0n ? -count : count;
+  if (size > 9_309_341_000_000_000n) return count;
+  if (size > 9_309_341_000_000n) return count * 1000n;
+  return count * (size > 9_309_341_000n ? 1_000_000n : 1_000_000_000n);
+}

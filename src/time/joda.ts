@@ -37,3 +37,33 @@ export function isJodaInstant(value: unknown): value is Joda.Instant {
 export function hasOffset(value: unknown): value is Joda.ZonedDateTime | Joda.OffsetDateTime {
   return hasMethods(value, "toEpochSecond", "offset");
 }
+
+/** Whether `value` is a js-joda `ZonedDateTime`. */
+export function isZonedDateTime(value: unknown): value is Joda.ZonedDateTime {
+  return hasMethods(value, "toEpochSecond", "withZoneSameInstant");
+}
+
+/** Whether `value` is a js-joda `LocalDate`. */
+export function isLocalDate(value: unknown): value is Joda.LocalDate {
+  return hasMethods(value, "toEpochDay", "atStartOfDay");
+}
+
+/** Whether `value` is a js-joda `LocalTime`. */
+export function isLocalTime(value: unknown): value is Joda.LocalTime {
+  return hasMethods(value, "toNanoOfDay", "atDate");
+}
+
+/** Whether `value` is a js-joda `Duration`. */
+export function isDuration(value: unknown): value is Joda.Duration {
+  return hasMethods(value, "seconds", "toNanos");
+}
+
+/** Whether `value` is a js-joda `Period`. */
+export function isPeriod(value: unknown): value is Joda.Period {
+  return hasMethods(value, "days", "toTotalMonths");
+}
+
+/** Whether `value` is a js-joda `ZoneId`. */
+export function isZoneId(value: unknown): value is Joda.ZoneId {
+  return hasMethods(value, "id", "rules");
+}

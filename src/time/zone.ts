@@ -99,3 +99,24 @@ export function zoneOf(name: string): Zone {
     { value: name },
   );
 }
+
+/** Makes `alias` a name for a zone. Throws `BAD_ARGUMENT` if it is not a word, or already names a zone. */
+export function addAlias(alias: string, zone: Zone): void {
+  const refuse = (reason: string): SplayedError =>
+    new SplayedError("BAD_ARGUMENT", `${quote(alias)} cannot be a zone's alias: ${reason}.`, { value: alias });
+  if (!/^[A-Za-z]\w*$/.test(alias)) throw refuse("use a letter, then letters, digits or underscores");
+  const taken = findZone(alias);
+  if (taken !== null) throw refuse(`it already names ${taken.id}. Choose another name`);
+  idsByAlias.set(alias, zone.id);
+}
+
+/** Forgets an alias, and says whether there was one. */
+export function removeAlias(alias: string): boolean {
+  return idsByAlias.delete(alias);
+}
+
+/** The oldest alias of a zone, or else its id. */
+export function shortNameOf(zone: Zone): string {
+  for (const [alias, id] of idsByAlias) if (id === zone.id) return alias;
+  return zone.id;
+}

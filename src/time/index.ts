@@ -1,0 +1,14 @@
+export * from "./api/arithmetic.js";
+export * from "./api/bins.js";
+export * from "./api/clock.js";
+export * from "./api/compare.js";
+export * from "./api/convert.js";
+export * from "./api/epoch.js";
+export * from "./api/excel.js";
+export * from "./api/fields.js";
+export * from "./api/format.js";
+export * from "./api/parse.js";
+export * from "./api/units.js";
+export * from "./api/zones.js";
+export type { TimePrecision } from "./text-forms.js";
+export type { DateTime, Long, ParseOptions, ZoneLike } from "./types.js";
