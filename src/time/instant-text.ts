@@ -6,6 +6,7 @@ import { Char, Scanner } from "./scanner.js";
 import { findZone, UTC, type Zone } from "./zone.js";
 
 const OPEN_BRACKET = 0x5b;
+const FARTHEST_DAY = 107_000;
 
 /**
  * Reads `y-M-d[(T|space)H:m[:s[.f]]]` and then `Z`, an offset, `[Region/City]`, an offset with `[Region/City]`, or
@@ -15,7 +16,8 @@ const OPEN_BRACKET = 0x5b;
 export function readInstant(text: string, zone?: Zone): bigint | null {
   const scanner = new Scanner(text);
   const epochDays = scanDate(scanner);
-  if (epochDays === null) return null;
+  // A day far outside 64 bits stops here, before a zone works out and keeps offsets for it.
+  if (epochDays === null || Math.abs(epochDays) > FARTHEST_DAY) return null;
   let nanosOfDay: number | null = 0;
   if (scanner.seesDigit(1) && (scanner.take(Char.T) || scanner.take(Char.space))) nanosOfDay = scanTimeOfDay(scanner);
   if (nanosOfDay === null) return null;

@@ -22,48 +22,27 @@ export function regionRules(id: string): Joda.ZoneRules | null {
 }
 
 // Values are told apart by their methods: `instanceof` would load js-joda, and would miss a second copy of it.
-function hasMethods(value: unknown, first: string, second: string): boolean {
-  if (typeof value !== "object" || value === null) return false;
-  const members = value as Record<string, unknown>;
-  return typeof members[first] === "function" && typeof members[second] === "function";
+function knownBy<Value>(first: keyof Value, second: keyof Value): (value: unknown) => value is Value {
+  return (value): value is Value =>
+    typeof value === "object" &&
+    value !== null &&
+    typeof (value as Value)[first] === "function" &&
+    typeof (value as Value)[second] === "function";
 }
 
-/** Whether `value` is a js-joda `Instant`. */
-export function isJodaInstant(value: unknown): value is Joda.Instant {
-  return hasMethods(value, "epochSecond", "nano");
-}
-
-/** Whether `value` is a js-joda `ZonedDateTime` or `OffsetDateTime`. */
-export function hasOffset(value: unknown): value is Joda.ZonedDateTime | Joda.OffsetDateTime {
-  return hasMethods(value, "toEpochSecond", "offset");
-}
-
-/** Whether `value` is a js-joda `ZonedDateTime`. */
-export function isZonedDateTime(value: unknown): value is Joda.ZonedDateTime {
-  return hasMethods(value, "toEpochSecond", "withZoneSameInstant");
-}
-
-/** Whether `value` is a js-joda `LocalDate`. */
-export function isLocalDate(value: unknown): value is Joda.LocalDate {
-  return hasMethods(value, "toEpochDay", "atStartOfDay");
-}
-
-/** Whether `value` is a js-joda `LocalTime`. */
-export function isLocalTime(value: unknown): value is Joda.LocalTime {
-  return hasMethods(value, "toNanoOfDay", "atDate");
-}
-
-/** Whether `value` is a js-joda `Duration`. */
-export function isDuration(value: unknown): value is Joda.Duration {
-  return hasMethods(value, "seconds", "toNanos");
-}
-
-/** Whether `value` is a js-joda `Period`. */
-export function isPeriod(value: unknown): value is Joda.Period {
-  return hasMethods(value, "days", "toTotalMonths");
-}
-
-/** Whether `value` is a js-joda `ZoneId`. */
-export function isZoneId(value: unknown): value is Joda.ZoneId {
-  return hasMethods(value, "id", "rules");
-}
+/** Whether a value is a js-joda `ZonedDateTime` or `OffsetDateTime`. */
+export const hasOffset = knownBy<Joda.ZonedDateTime | Joda.OffsetDateTime>("toEpochSecond", "offset");
+/** Whether a value is a js-joda `Instant`. */
+export const isJodaInstant = knownBy<Joda.Instant>("epochSecond", "nano");
+/** Whether a value is a js-joda `ZonedDateTime`. */
+export const isZonedDateTime = knownBy<Joda.ZonedDateTime>("toEpochSecond", "withZoneSameInstant");
+/** Whether a value is a js-joda `LocalDate`. */
+export const isLocalDate = knownBy<Joda.LocalDate>("toEpochDay", "atStartOfDay");
+/** Whether a value is a js-joda `LocalTime`. */
+export const isLocalTime = knownBy<Joda.LocalTime>("toNanoOfDay", "atDate");
+/** Whether a value is a js-joda `Duration`. */
+export const isDuration = knownBy<Joda.Duration>("seconds", "toNanos");
+/** Whether a value is a js-joda `Period`. */
+export const isPeriod = knownBy<Joda.Period>("days", "toTotalMonths");
+/** Whether a value is a js-joda `ZoneId`. */
+export const isZoneId = knownBy<Joda.ZoneId>("id", "rules");
