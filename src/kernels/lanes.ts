@@ -59,3 +59,6 @@ export function bytesOf(array: ArrayBufferView): Uint8Array {
 export function copyValues(from: NumberArray, to: NumberArray, at: number): void {
   (to as Float64Array).set(from as Float64Array, at);
 }
+
+/** Rows are checksummed, summarised and scanned in blocks of this many. */
+export const BLOCK_ROWS = 16_384;

@@ -1,0 +1,71 @@
+import { join } from "node:path";
+import type { Files } from "../io/files.js";
+import type { PooledFile } from "../io/pooled-file.js";
+import { allFinished } from "./shared-run.js";
+
+/** The folder that a location's column files are written in, and what in it has yet to be synced. */
+export class LocationFolder {
+  readonly #files: Files;
+  readonly #open = new Map<string, PooledFile>();
+  readonly #unsynced = new Set<PooledFile>();
+  #hasNewNames = false;
+  #path: string;
+
+  constructor(files: Files, path: string) {
+    this.#files = files;
+    this.#path = path;
+  }
+
+  get path(): string {
+    return this.#path;
+  }
+
+  /** Writes into a file. One that is written from its start is created if need be. */
+  write(name: string, bytes: Uint8Array, byteOffset: number): void {
+    if (bytes.length === 0) return;
+    if (!this.#open.has(name)) {
+      this.#open.set(name, this.#files.file(join(this.#path, name), byteOffset === 0 ? "create" : "write"));
+      this.#hasNewNames ||= byteOffset === 0;
+    }
+    const file = this.#open.get(name) as PooledFile;
+    this.#unsynced.add(file);
+    file.write(bytes, byteOffset);
+  }
+
+  /** Cuts off the end of a file that has been written here. That need not be synced: those bytes were never committed. */
+  truncate(name: string, length: number): void {
+    this.#open.get(name)?.truncate(length);
+  }
+
+  /** Puts all that has been written so far on permanent storage, the names of new files too. Writes may go on. */
+  async sync(): Promise<void> {
+    const { files, hasNewNames } = this.#takeUnsynced();
+    await allFinished(files.map((file) => file.sync()));
+    if (hasNewNames) this.#files.syncFolder(this.#path);
+  }
+
+  /** As {@link sync}, holding the thread until it is done. */
+  syncNow(): void {
+    const { files, hasNewNames } = this.#takeUnsynced();
+    for (const file of files) file.syncNow();
+    if (hasNewNames) this.#files.syncFolder(this.#path);
+  }
+
+  /** Follows the folder to its new name. */
+  movedTo(path: string): void {
+    this.#path = path;
+    for (const [name, file] of this.#open) file.path = join(path, name);
+  }
+
+  /** Gives up the descriptors of these files, by default all. */
+  close(names: Iterable<string> = this.#open.keys()): void {
+    for (const name of names) this.#open.get(name)?.close();
+  }
+
+  #takeUnsynced(): { files: PooledFile[]; hasNewNames: boolean } {
+    const taken = { files: [...this.#unsynced], hasNewNames: this.#hasNewNames };
+    this.#unsynced.clear();
+    this.#hasNewNames = false;
+    return taken;
+  }
+}

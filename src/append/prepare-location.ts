@@ -1,0 +1,77 @@
+import { SplayedError } from "../errors.js";
+import type { Checkpoint } from "../format/checkpoint.js";
+import type { TableLocationKey } from "../locations/location-key.js";
+import type { LocalStore } from "../locations/store.js";
+import { reconcile, type TableDefinition } from "../schema/definition.js";
+import { emptyCheckpoint, evolve } from "./editions.js";
+import { LocationCommit } from "./location-commit.js";
+import { checkAppendable, findLocation, stillRetired } from "./recovery.js";
+import { describeLocation, lockLocation } from "./writable-location.js";
+import { WriteGuard } from "./write-guard.js";
+
+/** How a `LocalAppendableTable` treats its location. */
+export interface AppendOptions {
+  /** Whether rows that are there already are kept. Readers see a replacement all at once. */
+  readonly mode: "append" | "replace";
+  /** Whether `flush` shows rows to readers. If not, which is the default, nothing changes for them until `force`. */
+  readonly writeThrough?: boolean;
+  /** Says that `prepareLocation` has been called with these options, so that the location is not replaced again. */
+  readonly skipPrepare?: boolean;
+  /** Brings the location up to a definition with added or widened columns, rather than refusing it. */
+  readonly evolve?: boolean;
+}
+
+/** A location that is locked and ready for rows. */
+export interface Prepared {
+  readonly guard: WriteGuard;
+  readonly commit: LocationCommit;
+  /** What the first rows will be added to. */
+  readonly checkpoint: Checkpoint;
+  /** Whether that is what readers see. */
+  readonly isInForce: boolean;
+  /** The rows that readers see. */
+  readonly visibleRows: number;
+}
+
+/** Locks a location, recovers or creates it, and brings it to the state that the options ask for. */
+export function prepareLocation(
+  store: LocalStore,
+  definition: TableDefinition,
+  key: TableLocationKey,
+  options: AppendOptions,
+): Prepared {
+  const { writeThrough = false } = options;
+  const home = store.layout(definition).locationFolder(key);
+  const guard = new WriteGuard(lockLocation(store, definition, key), describeLocation(definition, key));
+  let commit: LocationCommit | undefined;
+  try {
+    // Everything is checked before anything is changed.
+    const found = findLocation(store, home);
+    const wasPrepared = options.skipPrepare === true && writeThrough;
+    if (wasPrepared && (!found || (options.mode === "replace" && found.checkpoint.rows > 0))) {
+      throw new SplayedError("BAD_STATE", `${home} has not been prepared. Call prepareLocation, or drop skipPrepare.`);
+    }
+    const kept = options.mode === "append" || wasPrepared ? found?.checkpoint : undefined;
+    const target = kept && !options.evolve ? reconcile(definition, kept.description.definition, home) : definition;
+    if (kept) checkAppendable(store, home, kept);
+
+    commit = new LocationCommit(store, guard, home, found, writeThrough && kept !== undefined);
+    const isUnchanged = kept !== undefined && JSON.stringify(target) === JSON.stringify(kept.description.definition);
+    let checkpoint: Checkpoint;
+    if (!kept) checkpoint = emptyCheckpoint(target, key.partition, found?.checkpoint);
+    else if (!isUnchanged) checkpoint = evolve(store, commit.folder, kept, target);
+    else
+      checkpoint = { ...kept, description: { ...kept.description, definition: target, retired: stillRetired(kept) } };
+
+    if (writeThrough && !isUnchanged) {
+      const numbered = commit.number(checkpoint);
+      commit.publish(numbered, commit.stage(numbered));
+    }
+    const visibleRows = writeThrough ? checkpoint.rows : (found?.checkpoint.rows ?? 0);
+    return { guard, commit, checkpoint, isInForce: writeThrough || isUnchanged, visibleRows };
+  } catch (error) {
+    commit?.release();
+    guard.release();
+    throw error;
+  }
+}

@@ -1,0 +1,64 @@
+import { join } from "node:path";
+import type { TableName } from "../schema/definition.js";
+import { encodeName, encodePartition } from "./names.js";
+
+/** The file that holds a location's checkpoint. */
+export const SIZE_FILE = "table.size";
+/** The folder of a namespace that holds its tables' definitions. */
+export const DEFINITIONS_FOLDER = "Definitions";
+
+/** Where a location is within its table. Both are null for the one location of the splayed layout. */
+export interface LocationAddress {
+  readonly stream: string | null;
+  /** The partition value as text. */
+  readonly partition: string | null;
+}
+
+/** Where one table's files are, under a database's root. */
+export class TableLayout {
+  readonly definitionFile: string;
+  readonly locksFolder: string;
+  /** Holds a folder per stream, which all the partitioned tables of the namespace share. */
+  readonly partitionsFolder: string;
+  /** Holds a record per stream. */
+  readonly streamsFolder: string;
+  /** The name of each location's own folder. */
+  readonly folderName: string;
+  readonly #splayedFolder: string;
+
+  constructor(root: string, { namespace, table }: TableName) {
+    const home = join(root, encodeName(namespace));
+    this.folderName = encodeName(table);
+    this.definitionFile = join(home, DEFINITIONS_FOLDER, `${this.folderName}.json`);
+    this.locksFolder = join(home, "Locks", this.folderName);
+    this.partitionsFolder = join(home, "Partitions");
+    this.streamsFolder = join(home, "Streams", this.folderName);
+    this.#splayedFolder = join(home, "Tables", this.folderName);
+  }
+
+  /** The folder of a location. */
+  locationFolder({ stream, partition }: LocationAddress): string {
+    if (stream === null) return this.#splayedFolder;
+    return join(this.partitionsFolder, encodeName(stream), encodePartition(partition), this.folderName);
+  }
+
+  /** The record of how far a stream has come. */
+  streamFile(stream: string): string {
+    return join(this.streamsFolder, `${encodeName(stream)}.stream`);
+  }
+}
+
+/** The names of a table's locks. No encoded name has a dot, so they cannot clash. */
+export const LOCK_NAMES = {
+  definition: "definition",
+  stream: (stream: string): string => `stream.${encodeName(stream)}`,
+  location: ({ stream, partition }: LocationAddress): string =>
+    stream === null ? "location" : `${encodeName(stream)}.${encodePartition(partition)}.at`,
+} as const;
+
+/** The folder names in a location lock's name: none for the splayed layout, undefined for any other lock. */
+export function parseLocationLock(name: string): [stream: string, partition: string] | [] | undefined {
+  if (name === "location") return [];
+  const [stream, partition, suffix] = name.split(".");
+  return suffix === "at" ? [stream, partition] : undefined;
+}

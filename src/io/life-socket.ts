@@ -1,0 +1,68 @@
+import fs from "node:fs";
+import { createRequire } from "node:module";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+
+const require = createRequire(import.meta.url);
+
+/** A socket's path is cut off silently at 104 bytes on macOS and 108 on Linux. */
+const LONGEST_SOCKET_PATH = 100;
+const PROBE_TIMEOUT_MILLIS = 10_000;
+const LISTENING = 1;
+const SILENT = 2;
+
+// Any failure but these two, such as a full backlog, means that someone is there.
+const PROBE = `
+  const { address, answer } = require("node:worker_threads").workerData;
+  const reply = (value) => { Atomics.store(answer, 0, value); Atomics.notify(answer, 0); socket.destroy(); };
+  const socket = require("node:net").connect(address)
+    .on("connect", () => reply(${LISTENING}))
+    .on("error", ({ code }) => reply(code === "ECONNREFUSED" || code === "ENOENT" ? ${SILENT} : ${LISTENING}));`;
+
+/** Calls `use` with an address for the socket `name` in `folder` that is short enough to bind or connect to. */
+function withAddress<T>(folder: string, name: string, use: (address: string) => T): T {
+  if (process.platform === "win32") return use(`\\\\.\\pipe\\splayed-${name}`);
+  if (Buffer.byteLength(join(folder, name)) <= LONGEST_SOCKET_PATH) return use(join(folder, name));
+  if (fs.existsSync("/proc/self/fd")) {
+    const fd = fs.openSync(folder, "r");
+    try {
+      return use(`/proc/self/fd/${fd}/${name}`);
+    } finally {
+      fs.closeSync(fd);
+    }
+  }
+  const detour = fs.mkdtempSync(join(tmpdir(), "s"));
+  try {
+    fs.symlinkSync(folder, join(detour, "d"));
+    return use(join(detour, "d", name));
+  } finally {
+    fs.rmSync(detour, { recursive: true });
+  }
+}
+
+/** Listens on a socket for as long as this process lives. Returns the function that stops it, or undefined if it can't. */
+export function listen(folder: string, name: string): (() => void) | undefined {
+  const { createServer } = require("node:net") as typeof import("node:net");
+  const server = createServer((socket) => socket.destroy()).on("error", () => {});
+  // `exclusive` binds here and now, in a cluster worker too. `writableAll` lets other users' processes ask.
+  withAddress(folder, name, (path) => server.listen({ path, exclusive: true, writableAll: true }).unref());
+  if (!server.listening) return undefined;
+  return () => {
+    server.close();
+    fs.rmSync(join(folder, name), { force: true });
+  };
+}
+
+/**
+ * Whether a process is listening on a socket. Node connects only asynchronously, and locks are taken inside `append`,
+ * so a short-lived thread does it. Only a lock that is found held pays for that.
+ */
+export function isListening(folder: string, name: string): boolean {
+  const { Worker } = require("node:worker_threads") as typeof import("node:worker_threads");
+  return withAddress(folder, name, (address) => {
+    const answer = new Int32Array(new SharedArrayBuffer(4));
+    new Worker(PROBE, { eval: true, execArgv: [], workerData: { address, answer } }).on("error", () => {}).unref();
+    Atomics.wait(answer, 0, 0, PROBE_TIMEOUT_MILLIS);
+    return answer[0] !== SILENT;
+  });
+}

@@ -1,0 +1,103 @@
+import fs from "node:fs";
+import { join } from "node:path";
+import { quote, SplayedError } from "../errors.js";
+import type { Lock } from "./disk.js";
+import { attempt, errnoOf, isMissing } from "./io-error.js";
+import { isAlive, type Owner, Presence, parseOwner, removeTraces } from "./presence.js";
+
+const SUFFIX = ".lock";
+const MOST_TRIES = 100;
+
+/**
+ * Takes a lock. It is a folder that holds one empty file, named after the owner.
+ *
+ * The folder is prepared aside and renamed in, which succeeds only while no owner's file is there. Taking over removes
+ * the dead owner's file by its unique name, so a slow contender can never remove the file of the one who beat it.
+ */
+export function acquireLock(folder: string, name: string, subject: string): Lock {
+  const path = join(folder, name + SUFFIX);
+  const presence = attempt("take a lock in", folder, () => Presence.enter(folder));
+  const claim = join(path, presence.name);
+  try {
+    attempt("take the lock", path, () => contend(presence, path, subject));
+  } catch (error) {
+    presence.leave();
+    throw error;
+  }
+
+  let isHeld = true;
+  return {
+    check() {
+      if (isHeld && fs.existsSync(claim)) return;
+      const message = `This writer has lost its lock on ${subject}: ${path} was removed or taken over. Open it again.`;
+      throw new SplayedError("LOCK_LOST", message, { file: path });
+    },
+    release() {
+      if (!isHeld) return;
+      isHeld = false;
+      vacate(path, presence.name);
+      presence.leave();
+    },
+  };
+}
+
+/** The names that are locked in `folder`, by owners living or dead. */
+export function lockedNames(folder: string): string[] {
+  const locks = attempt("list", folder, () => listIfPresent(folder)).filter((name) => name.endsWith(SUFFIX));
+  return locks.map((name) => name.slice(0, -SUFFIX.length));
+}
+
+function contend(presence: Presence, path: string, subject: string): void {
+  const prepared = presence.scratchPath;
+  try {
+    fs.mkdirSync(prepared);
+    fs.writeFileSync(join(prepared, presence.name), "");
+    for (let tries = 1; ; tries++) {
+      try {
+        fs.renameSync(prepared, path);
+        return;
+      } catch (error) {
+        // Windows says EPERM, and does so even when the folder in the way is empty.
+        if (!["ENOTEMPTY", "EEXIST", "EPERM"].includes(errnoOf(error) ?? "") || tries === MOST_TRIES) throw error;
+      }
+      evictDeadOwner(presence.folder, path, subject);
+    }
+  } finally {
+    fs.rmSync(prepared, { recursive: true, force: true });
+  }
+}
+
+function evictDeadOwner(folder: string, path: string, subject: string): void {
+  const names = listIfPresent(path);
+  for (const name of names) {
+    const owner = parseOwner(name);
+    if (owner && isAlive(folder, owner)) throw locked(path, subject, owner);
+    if (owner) removeTraces(folder, owner);
+    vacate(path, name);
+  }
+  if (names.length === 0) vacate(path);
+}
+
+function vacate(path: string, ownerName?: string): void {
+  try {
+    if (ownerName !== undefined) fs.unlinkSync(join(path, ownerName));
+    fs.rmdirSync(path);
+  } catch {
+    // Another contender was quicker, or has moved in already.
+  }
+}
+
+function listIfPresent(folder: string): string[] {
+  try {
+    return fs.readdirSync(folder);
+  } catch (error) {
+    if (isMissing(error)) return [];
+    throw error;
+  }
+}
+
+function locked(file: string, subject: string, { pid, host }: Owner): SplayedError {
+  const message = `Cannot lock ${subject}: process ${pid} on ${quote(host)} is writing to it.`;
+  const advice = "Wait for it to close, or in a partitioned table write to another stream.";
+  return new SplayedError("LOCKED", `${message} ${advice}`, { file, pid, host });
+}

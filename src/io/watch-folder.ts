@@ -1,0 +1,72 @@
+import fs from "node:fs";
+import { dirname } from "node:path";
+import type { FSWatcher } from "chokidar";
+import type { WatchListener } from "./disk.js";
+import { isMissing } from "./io-error.js";
+
+/** `folder` if it exists, else the nearest folder above it that does. */
+function nearestExisting(folder: string): { path: string; identity: string } {
+  for (let path = folder; ; path = dirname(path)) {
+    try {
+      const { ino, birthtimeMs } = fs.statSync(path);
+      return { path, identity: `${path}:${ino}:${birthtimeMs}` };
+    } catch (error) {
+      if (!isMissing(error) || path === dirname(path)) throw error;
+    }
+  }
+}
+
+/**
+ * Sends hints about the entries of `folder`. While it does not exist, the nearest folder above it is watched for its
+ * arrival. Each time the watch starts afresh there is a null hint, to cover what happened before.
+ */
+export function watchFolder(folder: string, listener: WatchListener): () => void {
+  let watch: typeof import("chokidar").watch;
+  let current: { watcher: FSWatcher; identity: string } | undefined;
+  let isStopped = false;
+
+  function stop(): void {
+    isStopped = true;
+    void current?.watcher.close();
+  }
+
+  function fail(error: unknown): void {
+    if (isStopped) return;
+    stop();
+    listener.failed(error);
+  }
+
+  function aim(): void {
+    if (isStopped) return;
+    try {
+      const { path, identity } = nearestExisting(folder);
+      if (identity === current?.identity) return;
+      void current?.watcher.close();
+      current = { watcher: start(path), identity };
+    } catch (error) {
+      fail(error);
+    }
+  }
+
+  function start(path: string): FSWatcher {
+    const isTheFolder = path === folder;
+    // The entries are ignored so that chokidar keeps one watch, on the folder. Its raw events still name them, and
+    // unlike its others they are not throttled.
+    return watch(path, { depth: 0, ignoreInitial: true, ignored: (entry) => entry.length > path.length + 1 })
+      .on("raw", (event, name) => {
+        if (event === "rename") aim();
+        if (isTheFolder && !isStopped) listener.hint(name ?? null);
+      })
+      .on("ready", () => {
+        aim();
+        if (!isStopped) listener.hint(null);
+      })
+      .on("error", (error) => (isMissing(error) ? aim() : fail(error)));
+  }
+
+  import("chokidar").then((chokidar) => {
+    watch = chokidar.watch;
+    aim();
+  }, fail);
+  return stop;
+}

@@ -1,0 +1,96 @@
+import { join } from "node:path";
+import { BLOCK_RECORD_BYTES, type BlockRecord, readBlockRecord } from "../format/block-record.js";
+import { type ColumnState, entryWidth, type FileRole, figuresLane, openBlockRecord } from "../format/column-state.js";
+import type { PooledFile } from "../io/pooled-file.js";
+import { BLOCK_ROWS } from "../kernels/lanes.js";
+import type { ColumnType } from "../schema/column-type.js";
+import { BlockCheckedFile, type Extent, LoadedFile } from "./checked-files.js";
+import type { Resident } from "./resident-set.js";
+import type { LocalStore } from "./store.js";
+import { SymbolDictionary } from "./symbol-dictionary.js";
+
+/** One column's files, as checked bytes. Nothing comes out of here that has not passed its checksum. */
+export class ColumnFiles implements Resident {
+  readonly type: ColumnType;
+  /** May be moved on to a later state of the same files. */
+  state: ColumnState;
+  readonly store: LocalStore;
+  readonly #folder: string;
+  readonly #handles = new Map<FileRole, PooledFile>();
+  readonly #data: BlockCheckedFile;
+  readonly #blocks: LoadedFile;
+  #heap: BlockCheckedFile | undefined;
+  #dictionary: SymbolDictionary | undefined;
+
+  constructor(store: LocalStore, folder: string, type: ColumnType, state: ColumnState) {
+    this.store = store;
+    this.#folder = folder;
+    this.type = type;
+    this.state = state;
+    this.#data = new BlockCheckedFile(this.file("data"));
+    this.#blocks = new LoadedFile(this.file("blocks"));
+  }
+
+  /** The file in a role, unchecked. */
+  file(role: FileRole): PooledFile {
+    const file =
+      this.#handles.get(role) ?? this.store.files.file(join(this.#folder, this.state.files[role].name), "read");
+    this.#handles.set(role, file);
+    return file;
+  }
+
+  /** The record of a block, sealed or open. */
+  record(block: number): BlockRecord {
+    const at = block * BLOCK_RECORD_BYTES;
+    if (at >= this.state.files.blocks.length) return openBlockRecord(this.state);
+    if (at >= this.#blocks.length) {
+      this.#blocks.load(this.state.files.blocks);
+      this.#blocks.file.close();
+    }
+    return readBlockRecord(this.#blocks.bytes, at, figuresLane(this.type));
+  }
+
+  /** A block's part of the `.dat` file. */
+  dataExtent(block: number): Extent {
+    const blockBytes = BLOCK_ROWS * entryWidth(this.type);
+    const end = Math.min((block + 1) * blockBytes, this.state.files.data.length);
+    return { start: block * blockBytes, end, checksum: this.record(block).dataChecksum };
+  }
+
+  /** A block's part of the `.bytes` or `.ovr` file. */
+  heapExtent(block: number): Extent {
+    const { heapEnd, heapChecksum } = this.record(block);
+    return { start: block === 0 ? 0 : this.record(block - 1).heapEnd, end: heapEnd, checksum: heapChecksum };
+  }
+
+  /** Fills `into` with the entries of the rows from `firstRow` on, which lie in one block. */
+  readEntries(into: Uint8Array, firstRow: number): void {
+    const block = Math.floor(firstRow / BLOCK_ROWS);
+    this.#data.read(into, firstRow * entryWidth(this.type), block, this.dataExtent(block));
+  }
+
+  /** Fills `into` from a block's part of the heap. */
+  readHeap(into: Uint8Array, byteOffset: number, block: number): void {
+    this.#heap ??= new BlockCheckedFile(this.file("heap"));
+    this.#heap.read(into, byteOffset, block, this.heapExtent(block));
+  }
+
+  /** The dictionary, loaded as far as `state`. */
+  dictionary(): SymbolDictionary {
+    const dictionary = this.#dictionary ?? new SymbolDictionary(this.store, this.#folder, this.state);
+    this.#dictionary = dictionary.load(this.state);
+    this.store.dictionaries.used(this, dictionary.byteSize);
+    return dictionary;
+  }
+
+  unload(): void {
+    this.#dictionary = undefined;
+  }
+
+  /** Gives up descriptors and the dictionary. Reading again brings them back. */
+  close(): void {
+    for (const file of this.#handles.values()) file.close();
+    this.store.dictionaries.forget(this);
+    this.unload();
+  }
+}

@@ -1,0 +1,34 @@
+/** Something loaded into memory that can be loaded again. */
+export interface Resident {
+  unload(): void;
+}
+
+/** Keeps what is loaded within a budget, unloading the least recently used. The latest always stays. */
+export class ResidentSet {
+  /** In order of last use. */
+  readonly #sizes = new Map<Resident, number>();
+  readonly #budgetBytes: number;
+  #totalBytes = 0;
+
+  constructor(budgetBytes: number) {
+    this.#budgetBytes = budgetBytes;
+  }
+
+  /** Notes that `resident` has just been used, and its size now. */
+  used(resident: Resident, bytes: number): void {
+    this.forget(resident);
+    for (const oldest of this.#sizes.keys()) {
+      if (this.#totalBytes + bytes <= this.#budgetBytes) break;
+      this.forget(oldest);
+      oldest.unload();
+    }
+    this.#sizes.set(resident, bytes);
+    this.#totalBytes += bytes;
+  }
+
+  /** Stops counting `resident`. */
+  forget(resident: Resident): void {
+    this.#totalBytes -= this.#sizes.get(resident) ?? 0;
+    this.#sizes.delete(resident);
+  }
+}
