@@ -53,8 +53,10 @@ export class StreamAppender {
     this.#basis = JSON.stringify(stream.store.catalog.find(definition)?.definition);
     this.#positionKey = `position:${stream.name}`;
     this.#finishedPosition = stream.position;
+    if (definition.partitionBy) return;
     // The splayed layout has one location for all streams, so a rival must be refused now, not at the first row.
-    if (!definition.partitionBy) this.#unflushed.add(this.open(null));
+    stream.completeOtherStreams();
+    this.#unflushed.add(this.open(null));
   }
 
   /** The partitions that are open. Without write-through, that is all that have been touched. */
@@ -86,17 +88,23 @@ export class StreamAppender {
     return table;
   }
 
-  /** Appends a batch that has every input column. If a location cannot be opened, none of it is appended. */
+  /** Appends a batch that has every input column. */
   append(batch: RowBatch): void {
-    if (this.isReplaying) return;
-    const routed = this.router.split(batch);
+    this.prepare(batch)();
+  }
+
+  /** Opens the locations that a batch needs, which can fail and do no harm. Returns the step that appends it. */
+  prepare(batch: RowBatch): () => void {
+    const routed = this.isReplaying ? [] : this.router.split(batch);
     const tables = routed.map(({ partition }) => this.open(partition));
-    for (const [index, table] of tables.entries()) {
-      if (!this.#join(table)) continue;
-      table.append(routed[index].batch, routed[index].from, routed[index].to);
-      this.#unflushed.add(table);
-    }
-    if (this.#tables.size > FEW_LOCATIONS) this.#limitMemory(batch, tables);
+    return () => {
+      for (const [index, table] of tables.entries()) {
+        if (!this.#join(table)) continue;
+        table.append(routed[index].batch, routed[index].from, routed[index].to);
+        this.#unflushed.add(table);
+      }
+      if (this.#tables.size > FEW_LOCATIONS) this.#limitMemory(batch, tables);
+    };
   }
 
   /** Starts a transaction that ends at `position` in the source. A location that has come that far drops its rows. */
@@ -139,13 +147,12 @@ export class StreamAppender {
     return this.#forces.run();
   }
 
-  /** Lets go of locations that are permanent and have had no row for this long. Says whether there were any. */
-  closeIdle(idleMillis: number): boolean {
-    if (!this.definition.partitionBy || this.#transaction || this.#forces.isRunning) return false;
+  /** Lets go of locations that are permanent and have had no row for this long. */
+  closeIdle(idleMillis: number): void {
+    if (!this.definition.partitionBy || this.#transaction || this.#forces.isRunning) return;
     const since = performance.now() - idleMillis;
     const idle = [...this.#lastUsed].filter(([table, used]) => used <= since && table.isForced);
     for (const [table] of idle.slice(0, MOST_CLOSED_AT_ONCE)) this.#close(table);
-    return idle.length > 0;
   }
 
   /** Forces, and closes every location. */
@@ -190,9 +197,9 @@ export class StreamAppender {
     const position = this.#finishedPosition;
     this.flush();
     const tables = [...this.#unforced];
-    this.#unforced.clear();
     for (const table of tables) table.prepareCheckpoint();
     await allFinished(tables.map((table) => table.force()));
+    for (const table of tables) if (table.isForced) this.#unforced.delete(table);
     // Only now: a restart resumes after this position, so nothing up to it may still be lost.
     if (position !== null && position !== this.#stream.position) await this.#stream.advance(position);
   }

@@ -1,6 +1,7 @@
 import { dirname } from "node:path";
-import { quote } from "../errors.js";
+import { hasCode, quote } from "../errors.js";
 import { LOCK_NAMES } from "../format/layout.js";
+import { decodeName } from "../format/names.js";
 import { newestOf, type SlotRecord } from "../format/slots.js";
 import { decodeStreamRecord, encodeStreamRecord, type Intent, type StreamRecord } from "../format/stream-record.js";
 import { checkPathName } from "../locations/catalog.js";
@@ -31,8 +32,7 @@ export class TableStream {
     this.table = table;
     this.name = checkStream(name);
     this.#file = layout.streamFile(name);
-    const recorded = store.files.list(layout.streamsFolder).map((file) => file.replace(/\.stream$/, ""));
-    checkPathName(name, "stream", [...store.files.list(layout.partitionsFolder), ...recorded]);
+    checkPathName(name, "stream", [...store.files.list(layout.partitionsFolder), ...this.#recordedStreams()]);
     if (store.files.kindOf(layout.definitionFile) === "missing") store.catalog.checkNewName(table);
 
     const subject = `stream ${quote(name)} of table ${quote(`${table.namespace}.${table.table}`)}`;
@@ -72,6 +72,17 @@ export class TableStream {
     this.#replace(record);
   }
 
+  /** Completes what dead writers of other streams had decided, before a location that they share is opened. */
+  completeOtherStreams(): void {
+    for (const name of this.#recordedStreams().flatMap((encoded) => decodeName(encoded) ?? [])) {
+      try {
+        if (name !== this.name) new TableStream(this.store, this.table, name).release();
+      } catch (error) {
+        if (!hasCode(error, "LOCKED")) throw error;
+      }
+    }
+  }
+
   /** Leaves the record in every slot, and releases. */
   close(): void {
     try {
@@ -91,6 +102,12 @@ export class TableStream {
       isUndefined = files.kindOf(definitionFile) === "missing";
     });
     if (isUndefined) files.prune(locksFolder, root);
+  }
+
+  /** The encoded names of the table's streams that have a record. */
+  #recordedStreams(): string[] {
+    const files = this.store.files.list(this.store.layout(this.table).streamsFolder);
+    return files.map((file) => file.replace(/\.stream$/, ""));
   }
 
   #load(): void {

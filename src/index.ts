@@ -1,0 +1,12 @@
+export type { DatabaseOptions } from "./database/database.js";
+export type { LocationInfo, TableInfo } from "./database/info.js";
+export type { Table } from "./database/table.js";
+export type { TransactionOptions, Writer, WriterOptions } from "./database/writer.js";
+export { type ErrorCode, SplayedError } from "./errors.js";
+export { type Database, openDatabase } from "./open-database.js";
+export type { StringCache } from "./rows/string-cache.js";
+export type { Codec } from "./schema/column-type.js";
+export type { TypeName, TypeSpec } from "./schema/column-types.js";
+export { defineTable, type TableSpec } from "./schema/define-table.js";
+export type { TableDefinition } from "./schema/definition.js";
+export type { ColumnArrays, ColumnInputs, JsonValue, Row, RowInput } from "./schema/row-types.js";

@@ -1,0 +1,78 @@
+import { SplayedError } from "../errors.js";
+import type { Figures } from "../kernels/figures.js";
+import type { TableLocation } from "../locations/table-location.js";
+import { type Chunk, fillChunk, newChunk, nullOf } from "../rows/chunk.js";
+import type { ColumnReader, ColumnSource } from "../rows/column-source.js";
+import { REGION_ROWS } from "../rows/row-set.js";
+import { denseSlice, type RowSlice } from "../rows/row-slice.js";
+import type { AnyType, ColumnType } from "../schema/column-type.js";
+import type { ColumnDefinition } from "../schema/definition.js";
+
+/** One column across all of a table's locations. Each row key is passed on to the location that its region stands for. */
+export class RegionedColumnSource implements ColumnSource {
+  readonly type: ColumnType;
+  readonly #column: ColumnDefinition;
+  readonly #isPartitionColumn: boolean;
+  readonly #locations: readonly TableLocation[];
+  /** The region read last. Reading goes region by region, so one is enough. */
+  #region: { index: number; reader: ColumnReader } | undefined;
+
+  /** `locations` is by region, and grows as its manager includes more. */
+  constructor(column: ColumnDefinition, isPartitionColumn: boolean, locations: readonly TableLocation[]) {
+    this.type = column.type;
+    this.#column = column;
+    this.#isPartitionColumn = isPartitionColumn;
+    this.#locations = locations;
+  }
+
+  get(rowKey: number): unknown {
+    const chunk = newChunk(this.type, 1);
+    this.fill(chunk, 0, denseSlice(rowKey, 1));
+    return chunk[0] === nullOf(this.type) ? null : (this.type as AnyType).load(chunk[0]);
+  }
+
+  fill(into: Chunk, at: number, rows: RowSlice): void {
+    this.#readerOf(rows).fill(into, at, inRegion(rows));
+  }
+
+  figures(rows: RowSlice): Figures | undefined {
+    return this.#readerOf(rows).figures?.(inRegion(rows));
+  }
+
+  constant(rows: RowSlice): { readonly stored: unknown } | undefined {
+    return this.#readerOf(rows).constant?.(inRegion(rows));
+  }
+
+  symbols(rows: RowSlice): ReturnType<Required<ColumnReader>["symbols"]> {
+    const symbols = this.#readerOf(rows).symbols?.(inRegion(rows));
+    if (!symbols) return undefined;
+    const ids: ColumnReader = {
+      fill: (into, at, slice) => symbols.ids.fill(into, at, inRegion(slice)),
+      figures: (slice) => symbols.ids.figures?.(inRegion(slice)),
+    };
+    return { dictionary: symbols.dictionary, ids };
+  }
+
+  #readerOf({ first }: RowSlice): ColumnReader {
+    const index = Math.floor(first / REGION_ROWS);
+    if (this.#region?.index === index) return this.#region.reader;
+    const location = this.#locations[index];
+    if (!location) throw new SplayedError("BAD_ARGUMENT", `Row key ${first} is in no region of this table.`);
+    const reader = this.#isPartitionColumn
+      ? this.#constantReader(location.key.value)
+      : location.columnLocation(this.#column);
+    this.#region = { index, reader };
+    return reader;
+  }
+
+  #constantReader(stored: unknown): ColumnReader {
+    return {
+      fill: (into, at, { count }) => fillChunk(this.type, into, at, count, stored),
+      constant: () => ({ stored }),
+    };
+  }
+}
+
+function inRegion({ first, span, mask, count }: RowSlice): RowSlice {
+  return { first: first % REGION_ROWS, span, mask, count };
+}
