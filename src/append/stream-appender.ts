@@ -104,6 +104,7 @@ export class StreamAppender {
         this.#unflushed.add(table);
       }
       if (this.#tables.size > FEW_LOCATIONS) this.#limitMemory(batch, tables);
+    return routed.map(({ partition }) => partition);
     };
   }
 
