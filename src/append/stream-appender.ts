@@ -88,13 +88,13 @@ export class StreamAppender {
     return table;
   }
 
-  /** Appends a batch that has every input column. */
-  append(batch: RowBatch): void {
-    this.prepare(batch)();
+  /** Appends a batch that has every input column, and returns the partitions of its rows. */
+  append(batch: RowBatch): (string | null)[] {
+    return this.prepare(batch)();
   }
 
   /** Opens the locations that a batch needs, which can fail and do no harm. Returns the step that appends it. */
-  prepare(batch: RowBatch): () => void {
+  prepare(batch: RowBatch): () => (string | null)[] {
     const routed = this.isReplaying ? [] : this.router.split(batch);
     const tables = routed.map(({ partition }) => this.open(partition));
     return () => {
@@ -104,7 +104,7 @@ export class StreamAppender {
         this.#unflushed.add(table);
       }
       if (this.#tables.size > FEW_LOCATIONS) this.#limitMemory(batch, tables);
-    return routed.map(({ partition }) => partition);
+      return routed.map(({ partition }) => partition);
     };
   }
 
