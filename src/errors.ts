@@ -65,11 +65,15 @@ export function hasCode(error: unknown, ...codes: ErrorCode[]): error is Splayed
 const LONGEST_QUOTE = 80;
 const CONTROLS_THAT_JSON_KEEPS = /[\u007f-\u009f\u2028\u2029\u202a-\u202e\u2066-\u2069]/g;
 
+/** JSON text with the same meaning, and nothing in it that a terminal would obey. */
+export function escapeControls(json: string): string {
+  return json.replace(CONTROLS_THAT_JSON_KEEPS, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
+
 /** A user's value as it appears in a message: short, and with nothing in it that a terminal would obey. */
 export function quote(value: unknown): string {
   if (typeof value === "string") {
-    const shown = JSON.stringify(value.length > LONGEST_QUOTE ? `${value.slice(0, LONGEST_QUOTE)}…` : value);
-    return shown.replace(CONTROLS_THAT_JSON_KEEPS, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`);
+    return escapeControls(JSON.stringify(value.length > LONGEST_QUOTE ? `${value.slice(0, LONGEST_QUOTE)}…` : value));
   }
   if (value instanceof Date) return Number.isNaN(value.getTime()) ? "an invalid Date" : value.toISOString();
   if (Array.isArray(value)) return "an array";
