@@ -1,0 +1,26 @@
+import type { ImportResult } from "../ingest/import.js";
+import { counted, shown } from "../ingest/refusal.js";
+
+const MOST_COLUMNS_SHOWN = 50;
+const WIDEST_NAME = 40;
+
+/** What an import did and assumed, as lines for a person. */
+export function summarise(result: ImportResult, seconds: number): string {
+  const { table, rows, partitions, rejectedRows, rejectsFile, columns, notices, warnings } = result;
+  const where = partitions > 0 ? ` (${counted(partitions, "partition")})` : "";
+  const lines = [`Imported ${counted(rows, "row")} into ${shown(table)}${where} in ${seconds.toFixed(1)} s.`];
+
+  // Past the first columns, only those with something to say are listed.
+  const listed = columns.filter(({ note }, index) => index < MOST_COLUMNS_SHOWN || note !== undefined);
+  const nameWidth = Math.min(WIDEST_NAME, Math.max(...listed.map(({ name }) => shown(name).length)));
+  const typeWidth = Math.max(...listed.map(({ type }) => type.length));
+  for (const { name, type, note = "" } of listed) {
+    lines.push(`  ${shown(name).padEnd(nameWidth)}  ${type.padEnd(typeWidth)}  ${note}`.trimEnd());
+  }
+  if (listed.length < columns.length) lines.push(`  and ${counted(columns.length - listed.length, "more column")}`);
+
+  lines.push(...notices, ...warnings.map((warning) => `Warning: ${warning}`));
+  if (rejectsFile)
+    lines.push(`Skipped ${counted(rejectedRows, "bad row")}. The rejects file has the reasons: ${shown(rejectsFile)}`);
+  return `${lines.join("\n")}\n`;
+}

@@ -1,0 +1,117 @@
+import { type CellLoop, type CsvExports, ORDER_CODES } from "../../kernels/csv.js";
+import { COLUMN_TYPES } from "../../schema/column-types.js";
+import { SECONDS_PER_DAY } from "../../time/civil.js";
+import { NANOS_PER_SECOND, splitInstant } from "../../time/instant.js";
+import { compilePattern } from "../../time/pattern.js";
+import { UTC, zoneOf } from "../../time/zone.js";
+import { EPOCH_RANGES, type EpochRange, type EpochUnit, isEpochUnit, readEpoch, toNanos } from "./epoch.js";
+import { readNumber } from "./number-text.js";
+import { type Reading, type Style, trimming } from "./reading.js";
+import { type DateOrder, readClock, readWrittenTime, type WrittenTime } from "./time-text.js";
+import type { WallClock } from "./wall-clock.js";
+
+const { instant, date } = COLUMN_TYPES;
+const NANOS_PER_DAY = SECONDS_PER_DAY * NANOS_PER_SECOND;
+const ANOTHER_ZONE = zoneOf("+01:23");
+
+function timeIn(text: string, order: DateOrder | undefined): WrittenTime | undefined {
+  const time = readWrittenTime(text, order ?? "dmy");
+  if (order !== undefined || !time?.usesOrder) return time;
+  return readWrittenTime(text, "mdy")?.epochDays === time.epochDays ? time : undefined;
+}
+
+function countIn(text: string, unit: EpochUnit): bigint | undefined {
+  const number = readNumber(text, ".") ?? readNumber(text, ",");
+  return number && toNanos(number.plain, unit);
+}
+
+/** Reads text in a given format as the nanoseconds that it stands for in UTC. */
+function formatReader(format: string): (text: string) => bigint | undefined {
+  if (isEpochUnit(format)) return (text) => instant.store(countIn(text, format)) as bigint | undefined;
+  const pattern = compilePattern(format);
+  return (text) => pattern.read(text, UTC) ?? undefined;
+}
+
+function dayAndTime(nanos: bigint): { epochDays: number; nanosOfDay: number } {
+  const parts = splitInstant(nanos);
+  const epochDays = Math.floor(parts.epochSeconds / SECONDS_PER_DAY);
+  return { epochDays, nanosOfDay: (parts.epochSeconds - epochDays * SECONDS_PER_DAY) * NANOS_PER_SECOND + parts.nanos };
+}
+
+/** The reading for instants. A time that names no zone goes to `clock`. */
+export function instantReading(style: Style, kernel: CsvExports, clock: WallClock): Reading {
+  const { format, order, isFormatOptional } = style;
+  const orderCode = ORDER_CODES[order ?? "ymd"];
+  /** The loop follows the last cell that it left: a count in this range, or else text. */
+  let counts: EpochRange | undefined;
+  const loop: CellLoop = (cells, stride, row, rows, out) => {
+    if (counts) return kernel.readInt64s(cells, stride, row, rows, out, counts.lowest, counts.highest, counts.factor);
+    if (format !== undefined && !(isEpochUnit(format) && isFormatOptional)) return row;
+    return kernel.readInstants(
+      cells,
+      stride,
+      row,
+      rows,
+      out,
+      orderCode,
+      clock.span.from,
+      clock.span.to,
+      clock.span.offset,
+    );
+  };
+
+  const readUnformatted = (text: string, row: number): unknown => {
+    const time = timeIn(text, order);
+    const epoch = time || format !== undefined ? undefined : readEpoch(text);
+    counts = epoch && EPOCH_RANGES[epoch.unit];
+    if (epoch) return toNanos(epoch.plain, epoch.unit);
+    return time && clock.toInstant(time.epochDays, time.nanosOfDay ?? 0, row, time.zone);
+  };
+  if (format === undefined) return trimming(readUnformatted, loop);
+
+  const readFormatted = formatReader(format);
+  const pattern = isEpochUnit(format) ? undefined : compilePattern(format);
+  return trimming((text, row) => {
+    const nanos = readFormatted(text);
+    if (nanos === undefined) return isFormatOptional ? readUnformatted(text, row) : undefined;
+    if (isEpochUnit(format)) counts = EPOCH_RANGES[format];
+    // Text that names its own zone reads the same whichever zone it is offered.
+    if (!pattern || pattern.read(text, ANOTHER_ZONE) === nanos) return nanos;
+    const { epochDays, nanosOfDay } = dayAndTime(nanos);
+    return clock.toInstant(epochDays, nanosOfDay, row);
+  }, loop);
+}
+
+/** The reading for dates. Unless a format says otherwise, a time after the date must be midnight. */
+export function dateReading({ format, order, isFormatOptional }: Style, kernel: CsvExports): Reading {
+  const readUnformatted = (text: string): unknown => {
+    const time = timeIn(text, order);
+    if (!time) return date.parse(text, UTC);
+    return !time.nanosOfDay && (time.zone ?? UTC) === UTC ? time.epochDays : undefined;
+  };
+  if (format === undefined) {
+    return trimming(readUnformatted, (...run) => kernel.readDates(...run, ORDER_CODES[order ?? "ymd"]));
+  }
+  const readFormatted = formatReader(format);
+  return trimming((text) => {
+    const nanos = readFormatted(text);
+    if (nanos !== undefined) return dayAndTime(nanos).epochDays;
+    return isFormatOptional ? readUnformatted(text) : undefined;
+  });
+}
+
+/** The reading for times of day. 24:00 is one only if it `mayEndDay`, as it may when it goes with a date. */
+export function clockReading({ format, isFormatOptional }: Style, kernel: CsvExports, mayEndDay: boolean): Reading {
+  const readFormatted = format === undefined ? undefined : formatReader(format);
+  // A spreadsheet drops the leading zero of 093000.
+  const width = format?.startsWith("HHmm") && /^[HmsS]+$/.test(format) ? format.length : 0;
+  const mayBePlain = format === undefined || isFormatOptional;
+  return trimming(
+    (text) => {
+      const nanos = readFormatted?.(text.padStart(width, "0")) ?? (mayBePlain ? readClock(text) : undefined);
+      const fits = nanos !== undefined && nanos >= 0 && nanos < NANOS_PER_DAY + Number(mayEndDay);
+      return fits ? BigInt(nanos) : undefined;
+    },
+    format === undefined ? kernel.readTimes : undefined,
+  );
+}

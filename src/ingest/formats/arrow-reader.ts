@@ -1,0 +1,95 @@
+import { CompressionType, setCompressionCodec, type Table, tableFromIPC } from "@uwdata/flechette";
+import { decompress as unzstd } from "fzstd";
+import lz4 from "lz4js";
+import { SplayedError } from "../../errors.js";
+import type { AnyType, ColumnType } from "../../schema/column-type.js";
+import { COLUMN_TYPES } from "../../schema/column-types.js";
+import type { ByteCursor } from "../input/byte-cursor.js";
+import { refusal } from "../refusal.js";
+import { arrowPieces } from "./arrow-messages.js";
+import { type Translation, translate } from "./arrow-types.js";
+import { type Grid, Kind, MOST_FIELDS } from "./grid.js";
+import { type Reader, tooManyFields } from "./reader.js";
+
+const { int8, int16, int32, int64, float32, float64, decimal, string } = COLUMN_TYPES;
+
+/** Arrow's numbers include the one that stands for null here. A column that has it takes the next type up. */
+const WIDER = new Map<ColumnType | undefined, ColumnType>([
+  [int8, int16],
+  [int16, int32],
+  [int32, int64],
+  [int64, decimal],
+  [float32, float64],
+  [float64, string],
+]);
+const EXACTLY = { useBigInt: true, useBigIntTimestamp: true, useDecimalInt: true };
+
+setCompressionCodec(CompressionType.LZ4_FRAME, { encode: lz4.compress, decode: lz4.decompress });
+setCompressionCodec(CompressionType.ZSTD, { encode: (bytes) => bytes, decode: (bytes) => unzstd(bytes) });
+
+interface ArrowField extends Translation {
+  readonly name: string;
+  type: ColumnType | undefined;
+}
+
+/** Reads Arrow IPC, in the stream format or the file format. A row's line is its number. */
+export class ArrowReader implements Reader {
+  fields: ArrowField[] = [];
+  readonly notices = [];
+
+  async *batches(grid: Grid, cursor: ByteCursor): AsyncGenerator<void, void> {
+    let line = 1;
+    try {
+      for await (const { messages, offset } of arrowPieces(cursor)) {
+        const table = tableFromIPC(messages, EXACTLY);
+        if (this.fields.length === 0)
+          this.fields = table.schema.fields.map(({ name, type }) => ({ name, ...translate(type) }));
+        if (this.fields.length >= MOST_FIELDS) throw tooManyFields(grid.file);
+        grid.width = Math.max(1, this.fields.length);
+        grid.rebase(offset);
+        let done = 0;
+        do {
+          done += this.#fill(grid, table, done, line + done);
+          yield;
+        } while (done < table.numRows);
+        line += done;
+      }
+    } catch (cause) {
+      if (cause instanceof SplayedError) throw cause;
+      const problem = `this Arrow file cannot be read: ${(cause as Error).message}`;
+      throw refusal({ file: grid.file, cause }, problem, "Export it again, or as CSV.");
+    }
+  }
+
+  /** Prints rows from `first` on into the window, and returns how many it took. */
+  #fill(grid: Grid, table: Table, first: number, line: number): number {
+    grid.empty();
+    const limit = Math.min(grid.rowLimit, table.numRows - first);
+    let at = grid.start;
+    while (grid.rows < limit) {
+      const texts = this.fields.map((field, index) => printCell(field, table.children[index].at(first + grid.rows)));
+      const size = texts.reduce((sum, text) => sum + (text === null ? 0 : Buffer.byteLength(text)), 0);
+      if (at + size > grid.start + grid.capacity) {
+        if (grid.rows > 0) break;
+        grid.enlarge(line);
+        at = grid.start;
+        continue;
+      }
+      for (const [index, text] of texts.entries()) {
+        const start = at;
+        if (text) at += grid.kernel.bytes.write(text, at, size);
+        grid.put(index, grid.rows, start, at, text === null ? Kind.bare : Kind.quoted);
+      }
+      grid.mark(grid.rows, grid.start, line + grid.rows, grid.start);
+      grid.rows++;
+    }
+    return grid.rows;
+  }
+}
+
+function printCell(field: ArrowField, value: unknown): string | null {
+  if (value === null || value === undefined) return null;
+  const wider = WIDER.get(field.type);
+  if (wider && (field.type as AnyType).store(value) === undefined) field.type = wider;
+  return field.print(value as never);
+}

@@ -1,0 +1,165 @@
+import { readNumber } from "../cells/number-text.js";
+import { readClock, readWrittenTime } from "../cells/time-text.js";
+import { isNullWord } from "../cells/words.js";
+import { foldName } from "../planning/names.js";
+
+/** A record from the start of a file. One with a stray quote has no cells. */
+export interface SampleRow {
+  readonly cells: readonly string[];
+  readonly offset: number;
+  readonly line: number;
+  /** Where the next record starts. */
+  readonly endOffset: number;
+  readonly endLine: number;
+  readonly followsBlank: boolean;
+}
+
+/** What the user and the table say about a file's columns. */
+export interface HeaderHints {
+  /** Names given for a file with no header. */
+  readonly columns?: readonly string[];
+  /** The names that were given for the table's last such file. */
+  readonly usualColumns?: readonly string[];
+  /** Folded names that the table or the options mention. */
+  readonly knownNames: ReadonlySet<string>;
+}
+
+/** Where a file's table starts, and its columns. */
+export interface Top {
+  readonly names: readonly string[];
+  readonly hasHeader: boolean;
+  /** The line of the header or, without one, of the first row. */
+  readonly firstLine: number;
+  /** How many records above it are not blank. */
+  readonly titleCount: number;
+  readonly dataOffset: number;
+  readonly dataLine: number;
+  readonly width: number;
+  /** The width without any unnamed columns at the end, which rows may leave out. */
+  readonly leastWidth: number;
+  /** How much of the header is known names. */
+  readonly knownShare: number;
+}
+
+const LONGEST_VALUE = 64;
+const MOST_TITLE_ROWS = 100;
+
+const isFilled = (cell: string): boolean => cell.trim() !== "";
+const filledCount = ({ cells }: SampleRow): number => cells.filter(isFilled).length;
+const extentOf = (cells: readonly string[]): number => cells.findLastIndex(isFilled) + 1;
+const isComment = ({ cells }: SampleRow): boolean => cells[0]?.startsWith("#") ?? false;
+
+/** Whether a cell reads as something other than text. */
+function isValue(cell: string): boolean {
+  const text = cell.trim();
+  if (text.length > LONGEST_VALUE) return false;
+  if (!/\d/.test(text)) return /^(?:true|false)$/i.test(text);
+  const readings = [readNumber(text, "."), readNumber(text, ","), readClock(text)];
+  return [...readings, readWrittenTime(text, "dmy"), readWrittenTime(text, "mdy")].some((value) => value !== undefined);
+}
+
+/** The number that covers the most cells, so that a long list of short notes does not outvote the table. */
+function commonest(widths: readonly number[]): number {
+  const cells = new Map<number, number>();
+  for (const width of widths) cells.set(width, (cells.get(width) ?? 0) + Math.min(width, 8));
+  return [...cells].reduce((best, entry) => (entry[1] >= best[1] ? entry : best), [0, 0])[0];
+}
+
+/** How many cells most of these rows have. */
+export function usualWidth(rows: readonly SampleRow[]): number {
+  return commonest(rows.map(({ cells }) => cells.length));
+}
+
+/** Whether some column has text in the row at `index` and values below it. */
+function headsValues(rows: readonly SampleRow[], index: number): boolean {
+  const below = rows.slice(index + 1, index + 21);
+  return rows[index].cells.some((name, field) => {
+    if (!isFilled(name) || isNullWord(name.trim()) || /^(?:nan|[+-]?inf(?:inity)?)$/i.test(name)) return false;
+    const cells = below.map((row) => row.cells[field]?.trim() ?? "").filter((cell) => !isNullWord(cell));
+    return !isValue(name) && 2 * cells.filter(isValue).length > cells.length;
+  });
+}
+
+/** Whether the values in a row are labels: years in order, or the 0, 1, 2 of a data frame. */
+function countsUp({ cells }: SampleRow): boolean {
+  const numbers = cells.filter(isValue).map(Number);
+  const areYears = numbers.every((year, index) => year >= 1900 && year <= 2100 && !(year <= numbers[index - 1]));
+  const hasLabel = !isValue(cells[0]) && numbers.length > 1 && numbers.every(Number.isInteger);
+  return hasLabel && (areYears || (cells[0] === "" && numbers.every((number, index) => number === index)));
+}
+
+function looksLikeHeader(rows: readonly SampleRow[], index: number): boolean {
+  return !rows[index].cells.some(isValue) || headsValues(rows, index) || countsUp(rows[index]);
+}
+
+/** The row where the table starts, below any title. In doubt it is the higher, so that no data is passed over. */
+function topIndex(rows: readonly SampleRow[], hasNames: boolean): number {
+  const width = usualWidth(rows);
+  const extent = commonest(rows.map(({ cells }) => extentOf(cells)));
+  const spans = ({ cells }: SampleRow): boolean => cells.length >= Math.min(extent, width) && extentOf(cells) <= width;
+  const isMeagre = (row: SampleRow, header: SampleRow): boolean =>
+    !spans(row) || filledCount(row) <= Math.min(Math.max(2, extent / 2), filledCount(header) - 1);
+
+  const first = Math.max(0, rows.findIndex(spans));
+  // A spreadsheet pads its title with separators, so a title can be as wide as the table.
+  for (let index = first; index < Math.min(rows.length, MOST_TITLE_ROWS); index++) {
+    const row = rows[index];
+    const above = rows.slice(0, index);
+    if (!spans(row) || filledCount(row) < extent - 1 || row.cells.some(isValue)) continue;
+    if (!above.every((title) => isMeagre(title, row) || isComment(title))) break;
+    const areTitles = above.every((title) => isComment(title) || (extentOf(title.cells) <= 1 && width > 1));
+    if (index > 0 && (areTitles || row.followsBlank || headsValues(rows, index))) return index;
+  }
+  const areNotes = rows.slice(0, first).every((row) => isComment(row) || (hasNames && row.cells.length === 1));
+  const isSetApart = rows[first].followsBlank && rows.slice(0, first).every(({ cells }) => cells.length === 1);
+  if (areNotes || isSetApart || (headsValues(rows, first) && rows.slice(0, first).every((row) => !spans(row)))) {
+    return first;
+  }
+  return rows.findIndex((row) => !isComment(row));
+}
+
+/** Finds the header among a file's first rows, or finds that there is none. */
+export function findTop(rows: readonly SampleRow[], hints: HeaderHints): Top {
+  if (rows.length === 0) return { ...NOTHING, names: hints.columns ?? [] };
+  const given = new Set(hints.columns?.map(foldName));
+  const isKnown = (cell: string): boolean => (given.size > 0 ? given : hints.knownNames).has(foldName(cell));
+  const shareOf = (row: SampleRow): number => row.cells.filter(isKnown).length / Math.max(1, filledCount(row));
+
+  const guess = topIndex(rows, hints.columns !== undefined);
+  const named = rows
+    .slice(0, guess + 1)
+    .findIndex((row) => shareOf(row) === 1 && (row.cells.length > 1 || hints.knownNames.size === 1));
+  const index = named >= 0 ? named : guess;
+  const row = rows[index];
+  const knownShare = shareOf(row);
+  const usual = hints.usualColumns?.length === row.cells.length ? hints.usualColumns : undefined;
+  const isExpected = hints.columns === undefined && usual === undefined;
+  const isNamed = knownShare > 0.5 && (isExpected || knownShare === 1 || !row.cells.some(isValue));
+  const hasHeader =
+    isNamed || (isExpected ? looksLikeHeader(rows, index) : headsValues(rows, index) && !row.cells.some(isValue));
+
+  const names = hints.columns ?? (hasHeader ? row.cells : (usual ?? row.cells.map(() => "")));
+  const isNameless = !hasHeader && isExpected;
+  return {
+    names,
+    hasHeader,
+    firstLine: row.line,
+    titleCount: index,
+    dataOffset: hasHeader ? row.endOffset : row.offset,
+    dataLine: hasHeader ? row.endLine : row.line,
+    width: names.length,
+    leastWidth: isNameless ? names.length : extentOf(names),
+    knownShare: hasHeader ? knownShare : 0,
+  };
+}
+
+const NOTHING = {
+  hasHeader: false,
+  firstLine: 1,
+  titleCount: 0,
+  dataOffset: 0,
+  dataLine: 1,
+  width: 0,
+  leastWidth: 0,
+  knownShare: 0,
+};

@@ -1,0 +1,47 @@
+import { quote } from "../../errors.js";
+import { isTime } from "../../schema/definition.js";
+import { isNumber } from "../cells/reading.js";
+import { readWrittenTime } from "../cells/time-text.js";
+import type { BadRecord, Grid } from "../formats/grid.js";
+import type { Target } from "../planning/target.js";
+import { typed } from "../refusal.js";
+import type { Misfit } from "./batch-maker.js";
+
+/** A record that cannot be imported, with the cell that is at fault if there is one. */
+export interface BadRow extends BadRecord {
+  readonly column?: string;
+  readonly value?: string;
+}
+
+/** The bad rows of a batch, in the order of the file. */
+export function badRowsOf(grid: Grid, misfits: ReadonlyMap<number, Misfit>, target: Target): BadRow[] {
+  const cells = [...misfits].map(([row, misfit]): BadRow => {
+    const value = grid.textOf(misfit.feed.field, row) ?? "";
+    const place = { offset: grid.offsetOf(grid.addressOf(row)), line: grid.lineOf(row), column: misfit.feed.name };
+    return { ...place, value, text: grid.recordOf(row), ...explain(value, misfit, target) };
+  });
+  return [...grid.badRecords, ...cells].sort((a, b) => a.offset - b.offset || a.line - b.line);
+}
+
+function explain(value: string, { feed, type }: Misfit, target: Target): { problem: string; advice: string } {
+  const { name, style } = feed;
+  const flag = `--type ${typed(name)}`;
+  const noun = `${/^[aeiou]/.test(type.name) ? "an" : "a"} ${type.name}`;
+  const problem = `${quote(value)} is not ${noun}${style.format ? ` in the format ${quote(style.format)}` : ""}`;
+  if (isTime(type) && style.format === undefined) {
+    const times = (["dmy", "mdy"] as const).map((order) => readWrittenTime(value.trim(), order));
+    if (times.filter((time) => time?.usesOrder).length === 1 && !readWrittenTime(value.trim(), style.order ?? "dmy")) {
+      const conflict = `${quote(value)} does not have the order of day and month that the other dates have (${style.order})`;
+      return { problem: conflict, advice: "Check the order with --date-order, correct the cell" };
+    }
+    if (times.every((time) => time === undefined)) {
+      return { problem, advice: `Give its pattern or unit with ${flag}=${type.name}:FORMAT, correct the cell` };
+    }
+  }
+  if (!target.column(name)) return { problem, advice: `Use ${flag}=string to keep it as text` };
+  if (!style.isInferred) return { problem, advice: "Correct the cell" };
+  const reason = isNumber(type)
+    ? "holds it and the stored numbers exactly"
+    : "that the stored column can become holds it";
+  return { problem: `${problem}, and no type ${reason}`, advice: `Import into a new table with ${flag}=string` };
+}

@@ -1,0 +1,145 @@
+import { quote, type SplayedError } from "../../errors.js";
+import type { ColumnType } from "../../schema/column-type.js";
+import { COLUMN_TYPES } from "../../schema/column-types.js";
+import { definitionFrom, MAX_COLUMNS } from "../../schema/define-table.js";
+import { type ColumnDefinition, isTime, type Partitioning, TableDefinition } from "../../schema/definition.js";
+import { suggest } from "../../schema/suggest.js";
+import type { Style } from "../cells/reading.js";
+import { tooManyFields } from "../formats/reader.js";
+import { refusal } from "../refusal.js";
+import type { FileSurvey, Source } from "../survey/file-survey.js";
+import { chooseType, type Need, type TypeChoice } from "./column-types.js";
+import { matchColumns } from "./matching.js";
+import { findName, foldName, freeName } from "./names.js";
+import { FileStyles } from "./styles.js";
+import type { Target } from "./target.js";
+
+/** A field, and how it is read. */
+export interface Feed extends Source {
+  readonly style: Style;
+}
+
+/** How one file becomes rows of the table. */
+export interface FilePlan {
+  readonly survey: FileSurvey;
+  /** By column. A column with neither a feed nor a combination is null in this file. */
+  readonly feeds: ReadonlyMap<string, Feed>;
+  readonly combinations: ReadonlyMap<string, { readonly date: Feed | number; readonly time: Feed }>;
+  /** Fields that are left out for having neither a name nor a value. */
+  readonly voids: readonly Source[];
+  readonly warnings: readonly string[];
+}
+
+/** What an import will do, as far as its surveys can tell. */
+export interface Plan {
+  readonly definition: TableDefinition;
+  readonly files: readonly FilePlan[];
+  /** The columns that have held no value yet. */
+  readonly open: ReadonlySet<string>;
+  readonly notices: readonly string[];
+}
+
+/** The names of the columns that a file fills, in the file's order. */
+function columnsOf({ survey, feeds, combinations }: FilePlan): string[] {
+  const placed = [...feeds.values()].map(({ name, field }) => ({ name, field }));
+  for (const [name, { date, time }] of combinations) {
+    if (findName(name, feeds.keys()) !== undefined) {
+      const problem = `--combine would make a column ${quote(name)}, and the file has one already`;
+      throw refusal({ file: survey.file }, problem, "Give the combined column another name.");
+    }
+    placed.push({ name, field: typeof date === "number" ? time.field : Math.min(date.field, time.field) });
+  }
+  return placed.sort((a, b) => a.field - b.field).map(({ name }) => name);
+}
+
+/** Works out the table's definition and how each file is read. Throws if the files cannot be imported. */
+export function makePlan(target: Target, surveys: readonly FileSurvey[]): Plan {
+  const files = surveys.map((survey) => planFile(target, survey, surveys));
+  const filled = files.map((plan) => ({ file: plan.survey.file, columns: columnsOf(plan) }));
+  const notices = matchColumns(target, filled);
+  const names = new Set([
+    ...(target.definition?.inputColumns.map(({ name }) => name) ?? []),
+    ...filled.flatMap(({ columns }) => columns),
+  ]);
+  if (names.size > MAX_COLUMNS) throw tooManyFields(surveys[0].file);
+  if (names.size === 0) throw refusal({ file: surveys[0].file }, "it has no columns", "Check the export that made it.");
+  const mentioned = [...names, ...surveys.flatMap((survey) => survey.names)];
+  const known = new Set(mentioned.map(foldName));
+  for (const name of target.request.types.keys()) {
+    if (!known.has(foldName(name))) throw strayName("--type", name, mentioned, surveys[0].file);
+  }
+
+  const choices = new Map([...names].map((name) => [name, chooseType(target, name, needsOf(name, files))]));
+  const open = new Set([...names].filter((name) => choices.get(name)?.isOpen));
+  const definition = target.definition ? evolve(target.definition, choices) : define(target, choices, surveys[0].file);
+  return { definition, files, open, notices };
+}
+
+function planFile(target: Target, survey: FileSurvey, surveys: readonly FileSurvey[]): FilePlan {
+  const styles = new FileStyles(survey, surveys, target);
+  const feedOf = (source: Source): Feed => ({ ...source, style: styles.of(source) });
+  const isVoid = ({ name, field, survey: facts }: Source): boolean =>
+    survey.reader.fields[field].name.trim() === "" && !facts.first && !target.column(name) && !target.declared(name);
+  const sources = [...survey.sources.values()].filter(({ name }) => !target.isDerived(name));
+  const feeds = new Map(sources.filter((source) => !isVoid(source)).map((source) => [source.name, feedOf(source)]));
+  const combinations = new Map(
+    [...survey.combinations].map(([name, { date, time }]) => {
+      if (typeof date === "number" && target.request.combine.length === 0) {
+        const advice = `Use --combine ${quote(`${name}=YYYY-MM-DD+${time.name}`)} with this file's date.`;
+        throw refusal({ file: survey.file }, "its times have no date, and the last file's will not do", advice);
+      }
+      return [name, { date: typeof date === "number" ? date : feedOf(date), time: feedOf(time) }] as const;
+    }),
+  );
+  return { survey, feeds, combinations, voids: sources.filter(isVoid), warnings: styles.warnings };
+}
+
+function needsOf(name: string, files: readonly FilePlan[]): Need[] {
+  return files.map(({ survey, feeds, combinations }) => {
+    const feed = feeds.get(name);
+    const type = feed && (survey.reader.fields[feed.field].type ?? feed.survey.guess(feed.style.mark));
+    const isTooLongForDouble = feed?.survey.numbers?.isTooLongForDouble ?? false;
+    return { type: combinations.has(name) ? COLUMN_TYPES.instant : type, isTooLongForDouble };
+  });
+}
+
+function define(target: Target, choices: ReadonlyMap<string, TypeChoice>, file: string): TableDefinition {
+  const columns = [...choices].map(([name, { type }], index) => ({ id: index + 1, name, type: type.spec }));
+  const asked = target.request.partitionBy;
+  let partitionBy: Partitioning | undefined;
+  if (asked) {
+    const column = findName(asked.column, choices.keys());
+    if (column === undefined) throw strayName("--partition-by", asked.column, [...choices.keys()], file);
+    const isTaken = (name: string): boolean => findName(name, choices.keys()) !== undefined;
+    const derived = isTaken("Date") ? freeName("Partition", isTaken) : "Date";
+    const isByCalendar = asked.unit !== undefined || isTime(choices.get(column)?.type as ColumnType);
+    partitionBy = isByCalendar ? { column: derived, from: column, unit: asked.unit } : { column };
+  }
+  return definitionFrom({ name: target.name, columns, partitionBy, zone: target.zone.id });
+}
+
+function evolve(stored: TableDefinition, choices: ReadonlyMap<string, TypeChoice>): TableDefinition {
+  let highestId = stored.columns.reduce((highest, { id }) => Math.max(highest, id), 0);
+  const columns = [...choices].map(([name, { type, startsAfresh }]): ColumnDefinition => {
+    const id = startsAfresh ? undefined : stored.find(name)?.id;
+    return { id: id ?? ++highestId, name, type };
+  });
+  // A derived partition column keeps its place, or stays last.
+  const derivedAt = stored.columns.findIndex(({ name }) => !choices.has(name));
+  const isLast = derivedAt === stored.columns.length - 1;
+  if (derivedAt >= 0) columns.splice(isLast ? columns.length : derivedAt, 0, stored.columns[derivedAt]);
+  const data = stored.toJSON();
+  // Checked as plain data, but built from the columns themselves, which may carry codecs.
+  definitionFrom({ ...data, columns: columns.map((column) => ({ ...column, type: column.type.spec })) });
+  return new TableDefinition({ ...data, columns });
+}
+
+function strayName(flag: string, name: string, names: readonly string[], file: string): SplayedError {
+  const advice = suggest(name, [...new Set(names)], "columns");
+  return refusal(
+    { file, value: name },
+    `${flag} names ${quote(name)}, which is not a column`,
+    advice,
+    "UNKNOWN_COLUMN",
+  );
+}

@@ -1,0 +1,147 @@
+import { quote, SplayedError } from "../../errors.js";
+import type { LocalStore } from "../../locations/store.js";
+import type { ColumnType } from "../../schema/column-type.js";
+import { COLUMN_TYPES } from "../../schema/column-types.js";
+import {
+  type ColumnDefinition,
+  describePartitioning,
+  isTime,
+  type TableDefinition,
+  type TableName,
+} from "../../schema/definition.js";
+import { UTC, type Zone, zoneOf } from "../../time/zone.js";
+import { isNumber } from "../cells/reading.js";
+import type { CsvHints } from "../formats/csv-reader.js";
+import type { Declared, Request } from "../options.js";
+import type { Expectation } from "../survey/field-survey.js";
+import { ColumnNames, findName, foldName } from "./names.js";
+import type { ColumnSettings, ImportSettings } from "./settings.js";
+
+/** The table that an import goes to, with all that is known of it before any file is read. */
+export class Target {
+  /** `Namespace.Table`. */
+  readonly name: string;
+  /** As stored or as given. A table with none is made from the files. */
+  readonly definition: TableDefinition | undefined;
+  readonly exists: boolean;
+  readonly settings: ImportSettings;
+  readonly names: ColumnNames;
+  /** The zone of times that name none. */
+  readonly zone: Zone;
+  /** Columns that turned out to have too many different values to be symbols. */
+  readonly varied = new Set<string>();
+  readonly #columnSettings: ReadonlyMap<string, ColumnSettings>;
+  readonly #foldedTypes: ReadonlyMap<string, Declared>;
+
+  constructor(
+    readonly store: LocalStore,
+    name: TableName,
+    given: TableDefinition | undefined,
+    readonly request: Request,
+  ) {
+    const stored = store.catalog.find(name);
+    this.name = `${name.namespace}.${name.table}`;
+    this.exists = stored !== undefined;
+    this.definition = given && stored ? store.catalog.resolve(given) : (given ?? stored?.definition);
+    const settings = (stored?.importSettings as ImportSettings | undefined) ?? {
+      isInferred: !this.definition,
+      columns: [],
+    };
+    // A definition in a program must go on matching the table, so nothing about it may change.
+    this.settings = given ? { ...settings, isInferred: false } : settings;
+    const current = this.settings.columns.filter(({ name, id }) => this.definition?.find(name)?.id === id);
+    this.#columnSettings = new Map(current.map((column) => [column.name, column]));
+    this.#foldedTypes = new Map([...request.types].map(([column, declared]) => [foldName(column), declared]));
+    this.names = new ColumnNames(this.definition, this.settings);
+    this.zone = request.zone ?? (this.definition ? zoneOf(this.definition.zone) : UTC);
+    this.#checkPartitioning();
+  }
+
+  /** The instants to combine: those asked for now, or else those of the last import. */
+  get combine(): Request["combine"] {
+    return this.request.combine.length > 0 ? this.request.combine : (this.settings.combine ?? []);
+  }
+
+  /** What a reader of CSV should know. */
+  get csvHints(): CsvHints {
+    const { request, settings, definition } = this;
+    const names = [...(definition?.columns.map(({ name }) => name) ?? []), ...this.names.sources.values()];
+    const isDeclared = (name: string): boolean => this.declared(name.trim()) !== undefined;
+    const isDefined = definition?.inputColumns.every(({ name }) => !this.isInferred(name)) ?? false;
+    return {
+      columns: request.columns,
+      usualColumns: settings.header,
+      delimiter: request.delimiter,
+      usualDelimiter: settings.delimiter,
+      knownNames: new Set([...names, ...request.types.keys()].map(foldName)),
+      // A query prints a row of nulls as empty cells. Anywhere else they are the leavings of a spreadsheet.
+      keepsEmptyRows: (fields) => isDefined || fields.every(isDeclared) || definition?.columns.length === 1,
+    };
+  }
+
+  /** The table's column of this name, unless that is derived. */
+  column(name: string): ColumnDefinition | undefined {
+    return this.isDerived(name) ? undefined : this.definition?.find(name);
+  }
+
+  /** Whether this is the name of the table's derived partition column. */
+  isDerived(name: string): boolean {
+    const partitionBy = this.definition?.partitionBy;
+    return partitionBy?.from !== undefined && partitionBy.column === name;
+  }
+
+  /** What the table remembers of a column. */
+  remembered(name: string): ColumnSettings | undefined {
+    return this.#columnSettings.get(name);
+  }
+
+  /** The type that this import was given for a column. */
+  declared(name: string): Declared | undefined {
+    const { types } = this.request;
+    return types.get(name) ?? this.#foldedTypes.get(foldName(name));
+  }
+
+  /** The format that this import or an earlier one was given for a field. */
+  formatOf(name: string): string | undefined {
+    const declared = this.declared(name);
+    return declared ? declared.format : this.settings.formats?.find(([field]) => field === name)?.[1];
+  }
+
+  /** Whether a column's type is the importer's to choose or to widen. */
+  isInferred(name: string): boolean {
+    if (this.declared(name) || !this.settings.isInferred) return false;
+    return !this.column(name) || (this.remembered(name)?.isInferred ?? false);
+  }
+
+  /** Whether a new table is to be partitioned by this column. */
+  isPartitionSource(name: string): boolean {
+    return !this.definition && foldName(name) === foldName(this.request.partitionBy?.column ?? "");
+  }
+
+  /** What a survey may take for granted about the field for a column. */
+  expectationOf(name: string): Expectation {
+    const isOpen = this.isInferred(name) && this.remembered(name)?.nullWords !== undefined;
+    const type = this.declared(name)?.type ?? (isOpen ? undefined : this.column(name)?.type);
+    if (this.declared(name)?.format !== undefined || this.isDerived(name)) return "nothing";
+    if (type) return expectationFor(type);
+    if (!this.isPartitionSource(name)) return "any";
+    return this.request.partitionBy?.unit ? "time" : "timeFirst";
+  }
+
+  #checkPartitioning(): void {
+    const { definition, request } = this;
+    if (!definition || !request.partitionBy) return;
+    const { column, from = column, unit } = definition.partitionBy ?? {};
+    const asked = request.partitionBy;
+    if (from !== undefined && findName(asked.column, [from]) && (asked.unit ?? unit) === unit) return;
+    const message = `The partitioning of ${quote(this.name)} is ${describePartitioning(definition)}, and cannot change.`;
+    const advice = "Leave out --partition-by, or import into a new table. Nothing was imported.";
+    throw new SplayedError("DEFINITION_MISMATCH", `${message} ${advice}`, { table: this.name });
+  }
+}
+
+function expectationFor(type: ColumnType): Expectation {
+  if (isNumber(type)) return "number";
+  if (isTime(type)) return "time";
+  return type === COLUMN_TYPES.time ? "clock" : "nothing";
+}

@@ -1,0 +1,171 @@
+import { quote } from "../errors.js";
+import { COLUMN_TYPES, isText } from "../schema/column-types.js";
+import { type ColumnDefinition, isTime } from "../schema/definition.js";
+import { isEpochUnit, UNIT_NAMES } from "./cells/epoch.js";
+import { isNumber } from "./cells/reading.js";
+import type { FileLoad } from "./loading/load-file.js";
+import type { Feed, Plan } from "./planning/plan.js";
+import type { Target } from "./planning/target.js";
+import { counted, describePlace, listed, shown, typed } from "./refusal.js";
+
+/** A column of the table, and how the files were read into it. */
+export interface ImportedColumn {
+  readonly name: string;
+  readonly type: string;
+  /** What was assumed in reading it, such as `epoch milliseconds`. */
+  readonly note?: string;
+}
+
+const { date, time, instant, int32 } = COLUMN_TYPES;
+const ORDER_NAMES = { dmy: "day first", mdy: "month first", ymd: "year first" };
+const TOTAL = /^\s*(?:(?:grand |sub)?totals?|sum|summe|gesamt)\s*:?\s*$/i;
+
+/** The table's columns, each with what was assumed about it. */
+export function describeColumns(target: Target, plan: Plan, loads: readonly FileLoad[]): ImportedColumn[] {
+  return plan.definition.inputColumns.map((column) => {
+    const notes = new Set(loads.flatMap((load) => notesOn(column, load)));
+    if (plan.open.has(column.name) && loads.every((load) => !load.plan.feeds.get(column.name)?.survey.first)) {
+      notes.add("no values yet");
+    }
+    if (notes.delete("local")) notes.add(`times with no zone read in ${target.zone.id}`);
+    const { name, type } = column;
+    return notes.size > 0 ? { name, type: type.name, note: [...notes].join(", ") } : { name, type: type.name };
+  });
+}
+
+function notesOn({ name, type }: ColumnDefinition, { plan, clocks }: FileLoad): string[] {
+  const notes: string[] = [];
+  const feed = plan.feeds.get(name);
+  const combination = plan.combinations.get(name);
+  const parts = [combination?.date, combination?.time].filter((part): part is Feed => typeof part === "object");
+  if (parts.length > 0) notes.push(`from ${listed(parts.map((part) => part.name))}`);
+  for (const source of feed ? [feed] : parts) {
+    const { style, survey } = source;
+    const isClock = type === time || source === combination?.time;
+    const unit = isEpochUnit(style.format) ? style.format : isTime(type) ? survey.times?.unit : undefined;
+    if (unit) notes.push(isClock ? `${UNIT_NAMES[unit]} after midnight` : `epoch ${UNIT_NAMES[unit]}`);
+    else if (style.format) notes.push(`as ${quote(style.format)}`);
+    if (isTime(type) && style.order && (survey.times?.order || survey.times?.ambiguous))
+      notes.push(ORDER_NAMES[style.order]);
+    const { numbers } = survey;
+    if (isNumber(type) && style.mark === "," && (numbers?.mark || numbers?.ambiguous)) notes.push("decimal comma");
+    else if (isNumber(type) && numbers?.ambiguous?.text.includes(",")) notes.push("thousands separators");
+  }
+  if (clocks.get(name)?.usedZone) notes.push("local");
+  return notes;
+}
+
+/** What was assumed about the files, and what became of the table. */
+export function noticesOf(target: Target, plan: Plan, loads: readonly FileLoad[], isCommitted: boolean): string[] {
+  const notices = loads.flatMap((load) => {
+    const { input, reader, sources, file } = load.plan.survey;
+    const sentences = [...reader.notices];
+    const encoding = input.transcoder?.encoding;
+    if (input.transcoder?.isAssumed)
+      sentences.push(`It is not UTF-8, and was read as ${encoding}. --encoding names another.`);
+    else if (encoding !== undefined && encoding !== "utf-8") sentences.push(`It was read as ${encoding}.`);
+    for (const name of sources.keys()) {
+      if (target.isDerived(name)) sentences.push(`Its column ${quote(name)} was left out, since the table derives it.`);
+    }
+    if (load.history.prefixes.length > 0) sentences.push(historyOf(load));
+    return sentences.map((sentence) =>
+      plan.files.length > 1 || sentence.startsWith("It") ? `${shown(file)}: ${sentence}` : sentence,
+    );
+  });
+  return isCommitted
+    ? [...notices, ...plan.notices, ...changesTo(target, plan), ...suggestions(target, plan)]
+    : notices;
+}
+
+/** The sentence for content that a stream has in full. */
+export const ALREADY_IMPORTED = "It was already imported, so nothing was added. Use --again to add its rows once more.";
+
+function historyOf({ rows, history }: FileLoad): string {
+  if (rows === 0) return ALREADY_IMPORTED;
+  const hadLost = history.prefixes.some(({ entry }) => entry.lost.length > 0);
+  const cause = hadLost
+    ? "It was imported before, into partitions that were since replaced"
+    : "It has grown since it was imported";
+  return `${cause}: only the ${counted(rows, "row")} that the table lacked ${rows === 1 ? "was" : "were"} added.`;
+}
+
+function changesTo(target: Target, plan: Plan): string[] {
+  const added = target.exists ? plan.definition.inputColumns.filter(({ name }) => !target.column(name)) : [];
+  const changes = plan.definition.inputColumns.flatMap(({ id, name, type }) => {
+    const before = target.column(name);
+    const source = target.names.sources.get(name);
+    if (!before && source !== undefined)
+      return [`The field ${quote(source)} became ${quote(name)}, as its name was taken.`];
+    if (!before || before.type.name === type.name) return [];
+    if (before.id !== id) return [`Column ${quote(name)} had no values until now, and is ${type.name}.`];
+    return [`Column ${quote(name)} was widened from ${before.type.name} to ${type.name}.`];
+  });
+  if (added.length === 0) return changes;
+  return [
+    `Added the new ${added.length === 1 ? "column" : "columns"} ${listed(added.map(({ name }) => name))}: earlier rows have null there.`,
+    ...changes,
+  ];
+}
+
+function suggestions(target: Target, { definition, files }: Plan): string[] {
+  if (target.definition) return [];
+  const named = (type: unknown): string | undefined =>
+    definition.inputColumns.find((column) => column.type === type)?.name;
+  const clockFeed = [...files[0].feeds.values()].find(({ name }) => /^\W*(?:time|uhrzeit)\W*$/i.test(name));
+  const [day, clock = clockFeed?.name] = [named(date), named(time)];
+  if (day === undefined || clock === undefined || day === clock || named(instant) !== undefined) return [];
+  const flag = `--combine Timestamp=${typed(day)}+${typed(clock)}`;
+  return [
+    `${quote(day)} and ${quote(clock)} look like a date and its time. In a new table, ${flag} makes them one instant.`,
+  ];
+}
+
+/** What may well be wrong, each with its place and its remedy. */
+export function warningsOf(target: Target, plan: Plan, loads: readonly FileLoad[]): string[] {
+  return loads.flatMap((load) => {
+    const { file } = load.plan.survey;
+    const warnings = [...load.plan.warnings];
+    const warn = (line: number, column: string | undefined, text: string): void => {
+      warnings.push(`${describePlace({ file, line, column })}: ${text}`);
+    };
+    for (const { name, survey, style } of load.plan.feeds.values()) {
+      const { type } = plan.definition.column(name);
+      const { spoiler, padded, first, header } = survey;
+      if (!style.isInferred || target.column(name)) continue;
+      const flag = `--type ${typed(name)}`;
+      if (isText(type) && spoiler) {
+        const advice = `To keep the type of the cells above it, use ${flag}=${spoiler.type.name} --on-error skip.`;
+        warn(spoiler.line, name, `${quote(spoiler.text)} made this column text. ${advice}`);
+      } else if (isText(type) && padded) {
+        warn(padded.line, name, `the spaces around ${quote(padded.text)} were kept as part of the text.`);
+      } else if (isText(type) && first && header.namesTime && /\d/.test(first.text) && header.epochUnits.length > 0) {
+        warn(first.line, name, `${quote(first.text)} was kept as text. If it is a time, use ${flag}=instant:PATTERN.`);
+      } else if (type === int32 && first && /date$/i.test(name) && /^[2-5]\d{4}$/.test(first.text)) {
+        warn(first.line, name, `${first.text} was kept as a number. If it is a spreadsheet's date, export it as one.`);
+      }
+    }
+    for (const [name, { skipped, repeatedHours, usedZone }] of load.clocks) {
+      const { unsettled } = repeatedHours;
+      if (skipped.count > 0) {
+        warn(
+          skipped.line,
+          name,
+          `the clocks skipped this time in spring, so it was moved forward by the gap (${counted(skipped.count, "row")}).`,
+        );
+      }
+      if (unsettled.count > 0) {
+        const problem =
+          "the clocks showed this time twice in autumn, and the order of the rows does not tell which is meant";
+        warn(unsettled.line, name, `${problem}. The earlier was taken (${counted(unsettled.count, "row")}).`);
+      }
+      const lastZone = target.settings.zone ?? target.zone.id;
+      if (usedZone && !target.request.zone && lastZone !== target.zone.id) {
+        const zones = `read in the table's zone, ${target.zone.id}, though the last import had --zone ${lastZone}`;
+        warnings.push(`${describePlace({ file, column: name })}: times with no zone were ${zones}.`);
+      }
+    }
+    if (load.last && TOTAL.test(load.last.text))
+      warn(load.last.line, undefined, "this looks like a row of totals, and was imported as a row.");
+    return warnings;
+  });
+}

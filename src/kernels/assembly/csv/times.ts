@@ -1,0 +1,166 @@
+import { digits, endOf, isNull, MINUS, PLUS, powerOfTen, shortDigits, startOf, ZERO } from "./cell";
+
+const COLON: u32 = 0x3a;
+const DOT: u32 = 0x2e;
+const SLASH: u32 = 0x2f;
+const BAD: i32 = i32.MIN_VALUE;
+const NANOS_PER_SECOND: i64 = 1_000_000_000;
+
+// Which of day and month comes first where the year comes last. With neither, such dates are left to the host.
+const DAY_FIRST = 1;
+const MONTH_FIRST = 2;
+
+/** Just past what the last reader took. Readers may run past a cell, so callers compare this with its end. */
+let cursor: u32 = 0;
+
+@inline
+function digitAt(at: u32): u32 {
+  return <u32>load<u8>(at) - ZERO;
+}
+
+/** Two digits that make less than `bound`, or BAD. */
+@inline
+function pair(at: u32, bound: u32): i32 {
+  const value: u32 = 10 * digitAt(at) + digitAt(at + 1);
+  return digitAt(at) < 10 && digitAt(at + 1) < 10 && value < bound ? value : BAD;
+}
+
+function oneOrTwoDigits(at: u32): i32 {
+  const isPair = digitAt(at + 1) < 10;
+  cursor = at + 1 + <u32>isPair;
+  if (isPair) return pair(at, 100);
+  return digitAt(at) < 10 ? digitAt(at) : BAD;
+}
+
+/** Days since 1970. Years near the ends of an instant's range are left to the host. */
+function epochDays(year: i32, month: i32, day: i32): i32 {
+  if (year < 1700 || year > 2200 || month < 1 || month > 12 || day < 1) return BAD;
+  const isLeap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
+  if (day > (month == 2 ? 28 + <i32>isLeap : 30 + ((month + (month >> 3)) & 1))) return BAD;
+  // Counted from March, a year ends with its leap day.
+  const years = year - <i32>(month < 3);
+  const months = month < 3 ? month + 9 : month - 3;
+  return 365 * years + years / 4 - years / 100 + years / 400 + (153 * months + 2) / 5 + day - 719_469;
+}
+
+/** Three numbers joined by dashes, dots or slashes, with a four-digit year first or last. */
+function date(start: u32, order: i32): i32 {
+  let year = <i32>shortDigits(start, 4);
+  const isYearFirst = year >= 0;
+  if (!isYearFirst && order != DAY_FIRST && order != MONTH_FIRST) return BAD;
+  const first = oneOrTwoDigits(isYearFirst ? start + 5 : start);
+  const joint = <u32>load<u8>(cursor);
+  if (joint != MINUS && joint != DOT && joint != SLASH) return BAD;
+  const second = oneOrTwoDigits(cursor + 1);
+  if (load<u8>(isYearFirst ? start + 4 : cursor) != joint) return BAD;
+  if (!isYearFirst) {
+    year = <i32>shortDigits(cursor + 1, 4);
+    cursor += 5;
+  }
+  return isYearFirst || order == MONTH_FIRST ? epochDays(year, first, second) : epochDays(year, second, first);
+}
+
+/** `H:mm` as seconds. */
+function hourAndMinute(at: u32): i32 {
+  const hour = oneOrTwoDigits(at);
+  const minute = pair(cursor + 1, 60);
+  if (<u32>hour > 23 || load<u8>(cursor) != COLON || minute == BAD) return BAD;
+  cursor += 3;
+  return 3600 * hour + 60 * minute;
+}
+
+/** `[:ss[.f]]` as nanoseconds, or less than 0. */
+@inline
+function secondsAndFraction(at: u32, end: u32): i64 {
+  cursor = at;
+  if (at >= end || load<u8>(at) != COLON) return 0;
+  const nanos = <i64>pair(at + 1, 60) * NANOS_PER_SECOND;
+  cursor = at += 3;
+  if (at >= end || load<u8>(at) != DOT) return nanos;
+  const isDigit = i8x16.lt_u(i8x16.sub(v128.load(++at), i8x16.splat(<i8>ZERO)), i8x16.splat(10));
+  const count = min<u32>(ctz(~i8x16.bitmask(isDigit)), end - at);
+  if (count - 1 >= 9) return -1;
+  cursor = at + count;
+  return nanos + <i64>(digits(at, at + count) * powerOfTen(9 - count));
+}
+
+/** `Z`, `+05`, `+0530` or `+05:30`, filling the text, as seconds east. */
+@inline
+function writtenOffset(at: u32, end: u32): i32 {
+  const sign = <u32>load<u8>(at);
+  const length = end - at;
+  if (length == 1 && sign == 0x5a) return 0;
+  const hours = pair(at + 1, 18);
+  const hasMinutes = length == 5 || (length == 6 && load<u8>(at, 3) == COLON);
+  const minutes = hasMinutes ? pair(end - 2, 60) : length == 3 ? 0 : BAD;
+  if ((sign != PLUS && sign != MINUS) || hours == BAD || minutes == BAD) return BAD;
+  return (sign == MINUS ? -60 : 60) * (60 * hours + minutes);
+}
+
+/** Reads instants. One with no offset is taken only in the local seconds `from` to `to`, where `offset` holds. */
+export function readInstants(
+  cells: u32,
+  stride: u32,
+  row: u32,
+  rows: u32,
+  out: u32,
+  order: i32,
+  from: f64,
+  to: f64,
+  offset: i32,
+): u32 {
+  // Neighbouring rows mostly share their text up to the minute, which is at most sixteen bytes.
+  let prefix = i8x16.splat(0);
+  let prefixLength: u32 = 0;
+  let prefixSeconds: i64 = 0;
+  for (let cell = cells + row * stride; row < rows; row++, cell += stride) {
+    const start = startOf(cell);
+    const end = endOf(cell);
+    const text = v128.load(start);
+    if (prefixLength - 1 >= min<u32>(ctz(~i8x16.bitmask(i8x16.eq(text, prefix))), end - start)) {
+      if (isNull(start, end)) {
+        store<i64>(out + 8 * row, i64.MIN_VALUE);
+        continue;
+      }
+      const days = date(start, order);
+      if (days == BAD || (load<u8>(cursor) != 0x54 && load<u8>(cursor) != 0x20)) break;
+      const clock = hourAndMinute(cursor + 1);
+      if (clock == BAD) break;
+      prefix = text;
+      prefixLength = cursor - start;
+      prefixSeconds = <i64>days * 86_400 + clock;
+    }
+    const nanos = secondsAndFraction(start + prefixLength, end);
+    if (nanos < 0 || cursor > end) break;
+    let east = offset;
+    if (cursor < end) east = writtenOffset(cursor, end);
+    else if (<f64>prefixSeconds < from || <f64>(prefixSeconds + 60) > to) break;
+    if (east == BAD) break;
+    store<i64>(out + 8 * row, (prefixSeconds - east) * NANOS_PER_SECOND + nanos);
+  }
+  return row;
+}
+
+/** Reads dates as days since 1970. */
+export function readDates(cells: u32, stride: u32, row: u32, rows: u32, out: u32, order: i32): u32 {
+  for (let cell = cells + row * stride; row < rows; row++, cell += stride) {
+    const days = date(startOf(cell), order);
+    if (days != BAD && cursor == endOf(cell)) store<i32>(out + 4 * row, days);
+    else if (isNull(startOf(cell), endOf(cell))) store<i32>(out + 4 * row, i32.MIN_VALUE);
+    else break;
+  }
+  return row;
+}
+
+/** Reads `H:mm[:ss[.f]]` as nanoseconds of the day. */
+export function readTimes(cells: u32, stride: u32, row: u32, rows: u32, out: u32): u32 {
+  for (let cell = cells + row * stride; row < rows; row++, cell += stride) {
+    const end = endOf(cell);
+    const clock = hourAndMinute(startOf(cell));
+    const nanos = clock == BAD ? -1 : secondsAndFraction(cursor, end);
+    if (nanos >= 0 && cursor == end) store<i64>(out + 8 * row, clock * NANOS_PER_SECOND + nanos);
+    else if (isNull(startOf(cell), end)) store<i64>(out + 8 * row, i64.MIN_VALUE);
+    else break;
+  }
+  return row;
+}
