@@ -1,7 +1,19 @@
 import { DatabaseCore, type DatabaseOptions } from "./database/database.js";
+import type { Repair } from "./maintenance/repair.js";
+import type { VerifyResult } from "./maintenance/verify.js";
 
 /** A folder of tables. Any number of processes may have it open at once. */
-export class Database extends DatabaseCore {}
+export class Database extends DatabaseCore {
+  /** Checks every checksum and invariant of a table, or of all of them. It only reads, and writers may go on. */
+  async verify(table?: string): Promise<VerifyResult> {
+    return (await import("./maintenance/verify.js")).verify(this.store, table);
+  }
+
+  /** Makes a damaged table whole from what can be shown to be good, moves the rest aside, and says what was lost. */
+  async repair(table: string): Promise<Repair[]> {
+    return (await import("./maintenance/repair.js")).repair(this.store, table);
+  }
+}
 
 /** Opens the database in a folder, which is created if need be unless `readOnly` is set. */
 export async function openDatabase(path: string, options: DatabaseOptions = {}): Promise<Database> {

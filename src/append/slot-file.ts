@@ -52,9 +52,10 @@ export class SlotFile {
   }
 
   #write(slot: number, record: SlotRecord): void {
+    const replaced = this.#records[slot];
     this.#records[slot] = record;
     if (slotSizeFor(record) <= this.#slotSize) {
-      this.#file.write(encodeSlot(record, this.#slotSize), slot * this.#slotSize);
+      this.#file.write(encodeSlot(record, this.#slotSize, replaced), slot * this.#slotSize);
       return;
     }
     this.#slotSize = slotSizeFor(record);

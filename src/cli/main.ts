@@ -2,10 +2,14 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { SplayedError } from "../errors.js";
+import { demoCommand } from "./demo.js";
 import { importCommand } from "./import.js";
 import { infoCommand } from "./info.js";
 import { queryCommand } from "./query.js";
+import { repairCommand } from "./repair.js";
 import { printable } from "./terminal.js";
+import { verifyCommand } from "./verify.js";
+import { watchCommand } from "./watch.js";
 
 const EXIT_FAILURE = 1;
 const EXIT_USAGE = 2;
@@ -18,7 +22,15 @@ const program = new Command("splayed")
   .showHelpAfterError("Add --help to see the usage.")
   .exitOverride();
 
-for (const command of [importCommand(), queryCommand(), infoCommand()]) {
+for (const command of [
+  importCommand(),
+  queryCommand(),
+  infoCommand(),
+  watchCommand(),
+  verifyCommand(),
+  repairCommand(),
+  demoCommand(),
+]) {
   program.addCommand(command.copyInheritedSettings(program));
 }
 

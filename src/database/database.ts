@@ -61,7 +61,9 @@ export class DatabaseCore implements AsyncDisposable {
     options: WriterOptions = {},
   ): Promise<Writer<C>> {
     const definition = table instanceof TableDefinition ? table : this.#stored(table);
-    const writer: Writer<C> = new Writer(this.store, definition, options, () => this.#writers.delete(writer));
+    const writer: Writer<C> = new Writer(this.store, definition as TableDefinition<C>, options, () =>
+      this.#writers.delete(writer),
+    );
     this.#writers.add(writer);
     return writer;
   }

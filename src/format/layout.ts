@@ -22,6 +22,8 @@ export class TableLayout {
   readonly partitionsFolder: string;
   /** Holds a record per stream. */
   readonly streamsFolder: string;
+  /** Holds what repairs have moved aside. */
+  readonly damagedFolder: string;
   /** The name of each location's own folder. */
   readonly folderName: string;
   readonly #splayedFolder: string;
@@ -33,6 +35,7 @@ export class TableLayout {
     this.locksFolder = join(home, "Locks", this.folderName);
     this.partitionsFolder = join(home, "Partitions");
     this.streamsFolder = join(home, "Streams", this.folderName);
+    this.damagedFolder = join(home, "Damaged", this.folderName);
     this.#splayedFolder = join(home, "Tables", this.folderName);
   }
 

@@ -33,16 +33,17 @@ export function slotSizeFor({ payload }: SlotRecord): number {
   return size;
 }
 
-/** The bytes at the start of a slot. The rest of it means nothing. */
-export function encodeSlot({ sequence, payload }: SlotRecord, slotSize: number): Buffer {
-  const bytes = Buffer.allocUnsafe(HEADER_BYTES + payload.length);
+/** The bytes at the start of a slot, with zeros over whatever `replaced` would leave. The rest of it is zeros too. */
+export function encodeSlot({ sequence, payload }: SlotRecord, slotSize: number, replaced?: SlotRecord): Buffer {
+  const end = HEADER_BYTES + payload.length;
+  const bytes = Buffer.allocUnsafe(Math.max(end, HEADER_BYTES + (replaced?.payload.length ?? 0))).fill(0, end);
   bytes.set(MAGIC);
   bytes.writeUInt32LE(FORMAT_VERSION, AT.version);
   writeInt64(bytes, sequence, AT.sequence);
   bytes.writeUInt32LE(slotSize, AT.slotSize);
   bytes.writeUInt32LE(payload.length, AT.payloadLength);
   bytes.set(payload, HEADER_BYTES);
-  bytes.writeUInt32LE(checksum(bytes.subarray(AT.version)), AT.checksum);
+  bytes.writeUInt32LE(checksum(bytes.subarray(AT.version, end)), AT.checksum);
   return bytes;
 }
 

@@ -43,8 +43,14 @@ export function attempt<T>(action: string, file: string, calls: () => T): T {
   }
 }
 
+const DAMAGE_ADVICE = " Run splayed verify to see what is affected, then restore from a backup or run splayed repair.";
+
 /** The error for stored bytes that are not what was written. */
 export function damaged(file: string, problem: string): SplayedError {
-  const advice = "Run splayed verify to see what is affected, then restore from a backup or run splayed repair.";
-  return new SplayedError("DAMAGED", `${file} is damaged: ${problem}. ${advice}`, { file });
+  return new SplayedError("DAMAGED", `${file} is damaged: ${problem}.${DAMAGE_ADVICE}`, { file });
+}
+
+/** An error's message without the advice to verify, for those who are doing just that. */
+export function withoutDamageAdvice({ message }: Error): string {
+  return message.replace(DAMAGE_ADVICE, "");
 }

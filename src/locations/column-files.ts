@@ -50,6 +50,19 @@ export class ColumnFiles implements Resident {
     return readBlockRecord(this.#blocks.bytes, at, figuresLane(this.type));
   }
 
+  /**
+   * Takes the block records as they are, for salvage when their file fails its checksum. That is sound, because a
+   * record that is wrong does not match its block's bytes.
+   */
+  trustBlockRecords(): void {
+    const { length } = this.state.files.blocks;
+    const file = this.#blocks.file;
+    const found = this.store.files.kindOf(file.path) === "file" ? Math.min(length, file.size()) : 0;
+    this.#blocks.bytes = Buffer.alloc(length);
+    this.#blocks.length = length;
+    file.read(this.#blocks.bytes.subarray(0, found), 0);
+  }
+
   /** A block's part of the `.dat` file. */
   dataExtent(block: number): Extent {
     const blockBytes = BLOCK_ROWS * entryWidth(this.type);

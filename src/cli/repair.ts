@@ -1,0 +1,25 @@
+import { Command } from "commander";
+import { describeRows } from "./row-ranges.js";
+import { counted, printable } from "./terminal.js";
+
+/** `splayed repair`. */
+export function repairCommand(): Command {
+  return new Command("repair")
+    .description("keep what is still good of a damaged table, and move the rest aside")
+    .argument("<db>", "the database's folder")
+    .argument("<table>", "the table, such as Market.Trades")
+    .action(repair);
+}
+
+async function repair(path: string, table: string): Promise<void> {
+  const { openDatabase } = await import("../open-database.js");
+  // Opening it to write would create a database that is not there.
+  await (await openDatabase(path, { readOnly: true })).close();
+  const db = await openDatabase(path);
+  const repairs = await db.repair(table).finally(() => db.close());
+  for (const { path: where, action, lostRows, aside } of repairs) {
+    const kept = aside === undefined ? "" : ` What was there is in ${aside}.`;
+    process.stdout.write(`${printable(`${where}: ${action}. Lost: ${describeRows(lostRows)}.${kept}`)}\n`);
+  }
+  process.stderr.write(repairs.length === 0 ? "Nothing is damaged.\n" : `Made ${counted(repairs.length, "repair")}.\n`);
+}

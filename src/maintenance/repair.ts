@@ -1,0 +1,184 @@
+import { dirname, join } from "node:path";
+import { LocalAppendableTable } from "../append/appendable-table.js";
+import { findLocation } from "../append/recovery.js";
+import { settledSlotFile } from "../append/slot-file.js";
+import { lockLocation } from "../append/writable-location.js";
+import { hasCode, quote, SplayedError } from "../errors.js";
+import { type Checkpoint, filesOf } from "../format/checkpoint.js";
+import { encodeDefinitionFile } from "../format/definition-file.js";
+import { LOCK_NAMES } from "../format/layout.js";
+import { decodeName } from "../format/names.js";
+import { newestOf, type SlotRecord } from "../format/slots.js";
+import { decodeStreamRecord, encodeStreamRecord } from "../format/stream-record.js";
+import { BLOCK_ROWS } from "../kernels/lanes.js";
+import { type Site, SiteList } from "../locations/site-list.js";
+import { readSlots } from "../locations/size-file.js";
+import type { LocalStore } from "../locations/store.js";
+import { RowSet } from "../rows/row-set.js";
+import { splitTableName, type TableDefinition, type TableName } from "../schema/definition.js";
+import { isEvolution } from "../schema/evolution.js";
+import { decodeBlock, type Inspection, inspectLocation, salvageColumns } from "./inspect-location.js";
+import { addRange, findingOf, type RowRange } from "./problem.js";
+import { Aside } from "./set-aside.js";
+import { locationFolders, streamFiles } from "./table-folders.js";
+import { inspectDefinition, inspectStream } from "./verify.js";
+
+/** One thing that `repair` did. */
+export interface Repair {
+  /** The location's folder, or the file. */
+  readonly path: string;
+  readonly action: string;
+  /** The rows that are gone, as they were numbered in the location. `all` where even their number is unknown. */
+  readonly lostRows: readonly RowRange[] | "all";
+  /** Where what was there before is now. */
+  readonly aside?: string;
+}
+
+/** Makes a table whole again from what can be shown to be good. The rest is moved aside, never deleted. */
+export async function repair(store: LocalStore, table: string): Promise<Repair[]> {
+  const name = splitTableName(table);
+  const aside = new Aside(store, name);
+  const repairs = repairDefinition(store, name, aside);
+  const { definition } = store.catalog.get(name);
+  for (const file of streamFiles(store, store.layout(name).streamsFolder)) {
+    if (inspectStream(store, file).length > 0) repairs.push(repairStream(store, name, file, aside));
+  }
+  for (const site of new SiteList(store, definition).all().reverse()) {
+    const inspection = await inspectLocation(store, definition, site);
+    if (inspection?.findings.length) repairs.push(await repairLocation(store, definition, site, inspection, aside));
+  }
+  return repairs;
+}
+
+/** Every location has a copy of the definition. The one that all the others lead to is the table's. */
+function repairDefinition(store: LocalStore, name: TableName, aside: Aside): Repair[] {
+  const fullName = `${name.namespace}.${name.table}`;
+  const folders = locationFolders(store).get(fullName) ?? [];
+  if (inspectDefinition(store, name, folders.length > 0).definition) return [];
+  unlessDamaged(() => store.catalog.find(name));
+  const copies = folders.flatMap(
+    (folder) => unlessDamaged(() => findLocation(store, folder)?.checkpoint.description.definition) ?? [],
+  );
+  const highestId = ({ columns }: TableDefinition): number => Math.max(...columns.map(({ id }) => id));
+  const definition = copies
+    .sort((a, b) => highestId(b) - highestId(a))
+    .find((candidate) => candidate.name === fullName && copies.every((copy) => isEvolution(copy, candidate)));
+  const path = store.layout(name).definitionFile;
+  if (!definition) {
+    const message = `${path} is damaged, and no location of ${quote(fullName)} has a copy to restore it from.`;
+    throw new SplayedError("DAMAGED", `${message} Restore it from a backup, or delete it and define the table again.`, {
+      file: path,
+    });
+  }
+  const lock = store.lock(name, LOCK_NAMES.definition, `the definition of ${quote(fullName)}`);
+  try {
+    const copy = store.files.kindOf(path) === "file" ? aside.copy(path) : undefined;
+    store.files.makeFolders(dirname(path));
+    store.files.replace(path, encodeDefinitionFile({ definition }));
+    store.files.syncFolders(dirname(dirname(path)), store.root);
+    return [{ path, action: "restored the definition from a location's copy", lostRows: [], aside: copy }];
+  } finally {
+    lock.release();
+  }
+}
+
+function repairStream(store: LocalStore, name: TableName, path: string, aside: Aside): Repair {
+  const stream = decodeName(path.slice(dirname(path).length + 1, -".stream".length)) ?? "";
+  const lock = store.lock(name, LOCK_NAMES.stream(stream), `stream ${quote(stream)}`);
+  try {
+    const good = unlessDamaged(() => {
+      const { sequence, payload } = newestOf(readSlots(store.files, path) ?? []) as SlotRecord;
+      decodeStreamRecord(payload, path);
+      return settledSlotFile({ sequence, payload });
+    });
+    const copy = aside.copy(path);
+    store.files.replace(path, good ?? settledSlotFile({ sequence: 1, payload: encodeStreamRecord({}) }));
+    const lost = "emptied it: the stream's writer will resume from the start, and files count as never imported";
+    return { path, action: good ? "rewrote it from its good slots" : lost, lostRows: [], aside: copy };
+  } finally {
+    lock.release();
+  }
+}
+
+async function repairLocation(
+  store: LocalStore,
+  definition: TableDefinition,
+  site: Site,
+  { checkpoint, findings, badBlocks }: Inspection,
+  aside: Aside,
+): Promise<Repair> {
+  const { folder: path, key } = site;
+  if (!checkpoint) {
+    unlessDamaged(() => findLocation(store, path));
+    const lock = lockLocation(store, definition, key);
+    try {
+      const action = "removed the location, since without its checkpoint no row can be shown to be good";
+      return { path, action, lostRows: "all", aside: aside.move(path) };
+    } finally {
+      lock.release();
+    }
+  }
+  const location = { store, stream: key.stream, partition: key.partition };
+  const own = checkpoint.description.definition;
+  if (findings.every(({ rows }) => rows.length === 0)) {
+    LocalAppendableTable.prepareLocation(own, location, { mode: "append", writeThrough: true });
+    return { path, action: "rewrote its checkpoint from the good slots", lostRows: [] };
+  }
+
+  // Nothing shows until it is closed, so a crash on the way leaves the location as it was.
+  const table = new LocalAppendableTable(own, location, { mode: "replace" });
+  try {
+    checkUnchanged(store, path, checkpoint);
+    const copy = aside.copy(path);
+    const lostRows = copyGoodRows(store, path, checkpoint, badBlocks, table);
+    await table.close();
+    for (const { name } of filesOf(checkpoint)) store.files.remove(join(path, name));
+    return { path, action: `kept ${table.size.toLocaleString("en-US")} of its rows`, lostRows, aside: copy };
+  } finally {
+    table.release();
+  }
+}
+
+function copyGoodRows(
+  store: LocalStore,
+  folder: string,
+  checkpoint: Checkpoint,
+  badBlocks: ReadonlySet<number>,
+  table: LocalAppendableTable,
+): RowRange[] {
+  const { definition, importDetails, sortedColumns, dataIndexes } = checkpoint.description;
+  const columns = salvageColumns(store, folder, checkpoint, (error) => findingOf(error, []));
+  let lost: RowRange[] = [];
+  for (const block of RowSet.range(0, checkpoint.rows).slices()) {
+    if (badBlocks.has(block.first / BLOCK_ROWS)) {
+      lost = addRange(lost, { from: block.first, to: block.first + block.span });
+      continue;
+    }
+    for (const [index, { name }] of definition.storedColumns.entries()) {
+      for (const chunk of decodeBlock(columns[index], block)) table.column(name).addChunk(chunk);
+    }
+    table.updateSize(table.size + block.span);
+  }
+  for (const column of columns) column.close();
+  table.setImportDetails(importDetails);
+  table.setSortedColumns(sortedColumns);
+  table.setDataIndexes(dataIndexes);
+  return lost;
+}
+
+/** The inspection ran without the lock. */
+function checkUnchanged(store: LocalStore, folder: string, inspected: Checkpoint): void {
+  const now = findLocation(store, folder)?.checkpoint;
+  if (now?.generation === inspected.generation && now.rows === inspected.rows) return;
+  throw new SplayedError("BAD_STATE", `${folder} was written to during the repair. Stop its writer and try again.`);
+}
+
+/** Undefined if `read` meets damage. A newer format is not damage, and must stop the repair. */
+function unlessDamaged<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (hasCode(error, "DAMAGED")) return undefined;
+    throw error;
+  }
+}

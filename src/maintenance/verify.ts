@@ -1,0 +1,81 @@
+import { findLocation } from "../append/recovery.js";
+import { newestOf, type SlotRecord } from "../format/slots.js";
+import { decodeStreamRecord } from "../format/stream-record.js";
+import { damaged } from "../io/io-error.js";
+import { type Site, SiteList } from "../locations/site-list.js";
+import { readSlots } from "../locations/size-file.js";
+import type { LocalStore } from "../locations/store.js";
+import { compareText } from "../schema/compare.js";
+import { splitTableName, type TableDefinition, type TableName } from "../schema/definition.js";
+import { type Inspection, inspectLocation } from "./inspect-location.js";
+import { checkSpareSlots, type Finding, findingOf, type Problem } from "./problem.js";
+import { locationFolders, streamFiles } from "./table-folders.js";
+
+/** What `verify` read, and what it found wrong. */
+export interface VerifyResult {
+  readonly tables: number;
+  readonly locations: number;
+  readonly rows: number;
+  /** Empty if all is well. */
+  readonly problems: readonly Problem[];
+}
+
+/** Checks every checksum and invariant of a table, or of all of them. It only reads, and writers may go on. */
+export async function verify(store: LocalStore, table?: string): Promise<VerifyResult> {
+  const folders = locationFolders(store);
+  const names = table === undefined ? [...new Set([...store.catalog.names(), ...folders.keys()])] : [table];
+  const result = { tables: names.length, locations: 0, rows: 0, problems: [] as Problem[] };
+  for (const given of names.sort(compareText)) {
+    const name = splitTableName(given);
+    const fullName = `${name.namespace}.${name.table}`;
+    const { definition, findings } = inspectDefinition(store, name, folders.has(fullName));
+    for (const file of streamFiles(store, store.layout(name).streamsFolder))
+      findings.push(...inspectStream(store, file));
+    for (const site of definition ? new SiteList(store, definition).all().reverse() : []) {
+      const inspection = await inspectSteadily(store, definition as TableDefinition, site);
+      if (!inspection) continue;
+      result.locations++;
+      result.rows += inspection.checkpoint?.rows ?? 0;
+      findings.push(...inspection.findings);
+    }
+    result.problems.push(...findings.map((finding) => ({ table: fullName, ...finding })));
+  }
+  return result;
+}
+
+/** A table's definition, or what is wrong with it. Throws if there is no sign of such a table. */
+export function inspectDefinition(
+  store: LocalStore,
+  name: TableName,
+  hasLocations: boolean,
+): { definition?: TableDefinition; findings: Finding[] } {
+  try {
+    if (hasLocations && !store.catalog.find(name)) throw damaged(store.layout(name).definitionFile, "it is missing");
+    return { definition: store.catalog.get(name).definition, findings: [] };
+  } catch (error) {
+    return { findings: [findingOf(error, "all")] };
+  }
+}
+
+/** What is wrong with a stream's record. No row depends on it. */
+export function inspectStream(store: LocalStore, file: string): Finding[] {
+  try {
+    const slots = readSlots(store.files, file);
+    if (slots) decodeStreamRecord((newestOf(slots) as SlotRecord).payload, file);
+    return checkSpareSlots(store.files, file);
+  } catch (error) {
+    return [findingOf(error, [])];
+  }
+}
+
+/** Files that go because their location is removed or replaced in the middle of the check are not damage. */
+async function inspectSteadily(
+  store: LocalStore,
+  definition: TableDefinition,
+  site: Site,
+): Promise<Inspection | undefined> {
+  const inspection = await inspectLocation(store, definition, site);
+  if (!inspection?.checkpoint || inspection.findings.length === 0) return inspection;
+  const isSame = findLocation(store, site.folder)?.checkpoint.generation === inspection.checkpoint.generation;
+  return isSame ? inspection : inspectLocation(store, definition, site);
+}

@@ -1,0 +1,45 @@
+import type { ProviderListener, TableLocationProvider } from "../locations/provider.js";
+import type { LocationListener, TableLocation } from "../locations/table-location.js";
+
+/** Tells of each location of one table that comes, changes, fails or goes. */
+export class TableWatch {
+  readonly provider: TableLocationProvider;
+  readonly #locations = new Set<TableLocation>();
+  readonly #providerListener: ProviderListener;
+  readonly #locationListener: LocationListener;
+
+  /** `changed` hears at once of every location that there is. */
+  constructor(
+    provider: TableLocationProvider,
+    changed: (location: TableLocation) => void,
+    failed: (error: Error) => void,
+  ) {
+    this.provider = provider;
+    this.#locationListener = { updated: changed, failed: (_, location) => changed(location), removed: () => {} };
+    this.#providerListener = {
+      failed,
+      updated: ({ added, removed }) => {
+        for (const location of removed) {
+          this.#locations.delete(location);
+          changed(location);
+        }
+        for (const location of added) {
+          this.#locations.add(location);
+          location.subscribe(this.#locationListener);
+        }
+      },
+    };
+    provider.subscribe(this.#providerListener);
+  }
+
+  /** Reports every location as removed, for a table that is gone, and stops. */
+  removeAll(): void {
+    for (const { key } of [...this.#locations]) this.provider.removeLocationKey(key);
+    this.close();
+  }
+
+  close(): void {
+    this.provider.unsubscribe(this.#providerListener);
+    for (const location of this.#locations) location.unsubscribe(this.#locationListener);
+  }
+}
