@@ -21,14 +21,38 @@ export { type LocationListener, TableLocation } from "./locations/table-location
 export type { TableAttributes, UpdateMode } from "./locations/update-mode.js";
 export { WatchingTableLocationProvider } from "./locations/watching-provider.js";
 export type { Chunk } from "./rows/chunk.js";
-export type { ColumnReader, ColumnSource } from "./rows/column-source.js";
+export { newChunk } from "./rows/chunk.js";
+export type { ColumnReader, ColumnSource, MatchOptions, RowKeys } from "./rows/column-source.js";
+export type { Group, Grouping, GroupingProvider } from "./rows/grouping.js";
 export { REGION_ROWS, RowSet, type TableUpdate } from "./rows/row-set.js";
 export { offsetsOf, type RowSlice } from "./rows/row-slice.js";
+export { UpdateCycle } from "./rows/update-cycle.js";
+export type { ColumnType } from "./schema/column-type.js";
+export { COLUMN_TYPES } from "./schema/column-types.js";
 export type { ColumnDefinition } from "./schema/definition.js";
+export { AbstractColumnSource, ByteAsBooleanColumnSource } from "./sources/abstract-source.js";
 export {
   type LocationRow,
   type ManagerListener,
   type ManagerUpdate,
   RegionedColumnSourceManager,
 } from "./sources/manager.js";
+export { ArraySource } from "./sources/memory/array-source.js";
+export { ConstantSource } from "./sources/memory/constant-source.js";
+export { DeltaAwareColumnSource } from "./sources/memory/delta-aware-source.js";
+export { GroupTable } from "./sources/memory/group-table.js";
+export { FIRST_OVERFLOW_KEY, HashTableColumnSource } from "./sources/memory/hash-table-source.js";
+export type { KeyChunk } from "./sources/memory/key-words.js";
+export type { BackingPage } from "./sources/memory/pages.js";
+export { SingleValueColumnSource } from "./sources/memory/single-value-source.js";
+export { SparseArraySource } from "./sources/memory/sparse-array-source.js";
+export { WritableColumnSource } from "./sources/memory/writable-source.js";
 export { SourceTable } from "./sources/source-table.js";
+export {
+  supportsTimeConversion,
+  toEpochNano,
+  toInstant,
+  toLocalDate,
+  toLocalTime,
+  toZonedDateTime,
+} from "./sources/time-views.js";

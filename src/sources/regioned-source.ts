@@ -1,16 +1,18 @@
 import { SplayedError } from "../errors.js";
 import type { Figures } from "../kernels/figures.js";
 import type { TableLocation } from "../locations/table-location.js";
-import { type Chunk, fillChunk, newChunk, nullOf } from "../rows/chunk.js";
-import type { ColumnReader, ColumnSource } from "../rows/column-source.js";
+import type { Chunk } from "../rows/chunk.js";
+import type { ColumnReader } from "../rows/column-source.js";
 import { REGION_ROWS } from "../rows/row-set.js";
-import { denseSlice, type RowSlice } from "../rows/row-slice.js";
-import type { AnyType, ColumnType } from "../schema/column-type.js";
+import type { RowSlice } from "../rows/row-slice.js";
 import type { ColumnDefinition } from "../schema/definition.js";
+import { AbstractColumnSource } from "./abstract-source.js";
+import { ConstantSource } from "./memory/constant-source.js";
 
 /** One column across all of a table's locations. Each row key is passed on to the location that its region stands for. */
-export class RegionedColumnSource implements ColumnSource {
-  readonly type: ColumnType;
+export class RegionedColumnSource extends AbstractColumnSource {
+  /** Committed rows are never rewritten, and no region is used twice. */
+  readonly isImmutable = true;
   readonly #column: ColumnDefinition;
   readonly #isPartitionColumn: boolean;
   readonly #locations: readonly TableLocation[];
@@ -19,16 +21,10 @@ export class RegionedColumnSource implements ColumnSource {
 
   /** `locations` is by region, and grows as its manager includes more. */
   constructor(column: ColumnDefinition, isPartitionColumn: boolean, locations: readonly TableLocation[]) {
-    this.type = column.type;
+    super(column.type);
     this.#column = column;
     this.#isPartitionColumn = isPartitionColumn;
     this.#locations = locations;
-  }
-
-  get(rowKey: number): unknown {
-    const chunk = newChunk(this.type, 1);
-    this.fill(chunk, 0, denseSlice(rowKey, 1));
-    return chunk[0] === nullOf(this.type) ? null : (this.type as AnyType).load(chunk[0]);
   }
 
   fill(into: Chunk, at: number, rows: RowSlice): void {
@@ -59,17 +55,10 @@ export class RegionedColumnSource implements ColumnSource {
     const location = this.#locations[index];
     if (!location) throw new SplayedError("BAD_ARGUMENT", `Row key ${first} is in no region of this table.`);
     const reader = this.#isPartitionColumn
-      ? this.#constantReader(location.key.value)
+      ? new ConstantSource(this.type, location.key.value)
       : location.columnLocation(this.#column);
     this.#region = { index, reader };
     return reader;
-  }
-
-  #constantReader(stored: unknown): ColumnReader {
-    return {
-      fill: (into, at, { count }) => fillChunk(this.type, into, at, count, stored),
-      constant: () => ({ stored }),
-    };
   }
 }
 
