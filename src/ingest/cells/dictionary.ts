@@ -42,8 +42,8 @@ export class Dictionary {
       this.#ids.set(text, id);
       this.#characters += text.length;
     }
-    // A larger cache starts empty and fills again from the map.
-    if (2 * this.#usedSlots >= this.#slots && this.#slots < 2 * this.#limit) this.#emptyCache(2 * this.#slots);
+    // A collision costs more than the lookup, so the cache is kept sparse. A larger one fills again from the map.
+    if (8 * this.#usedSlots >= this.#slots && this.#slots < 2 * this.#limit) this.#emptyCache(2 * this.#slots);
     if (2 * this.#usedSlots < this.#slots) {
       const grid = this.#grid;
       this.#usedSlots += grid.kernel.exports.rememberSymbol(grid.cellAt(field, row), id, this.#cache, this.#slots);

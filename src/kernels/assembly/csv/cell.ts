@@ -47,26 +47,50 @@ export function isNull(start: u32, end: u32): bool {
 /** What `digits` gives for text that is not all digits. */
 export const NOT_DIGITS: u64 = u64.MAX_VALUE;
 
-/** The value of one to eight digits, combined in pairs, then fours, then all. */
+/** Eight zeros as text. A word of digits exclusive-ored with it holds their values. */
+export const ZEROS: u64 = 0x3030303030303030;
+
+/** Whether any of eight bytes, each less the code of zero, is not a digit. */
+@inline
+export function hasNonDigit(values: u64): bool {
+  return (((values + 0x7676767676767676) | values) & 0x8080808080808080) != 0;
+}
+
+/** The number that eight digits make, combined in pairs, then fours, then all. */
+@inline
+export function combine(values: u64): u64 {
+  const pairs = ((values * 2561) >> 8) & 0x00ff00ff00ff00ff;
+  const fours = ((pairs * 6553601) >> 16) & 0x0000ffff0000ffff;
+  return (fours * 42949672960001) >> 32;
+}
+
+/** One to eight bytes as the values of eight digits, with zeros in front. */
+@inline
+function valuesAt(start: u32, length: u32): u64 {
+  return (load<u64>(start) ^ ZEROS) << (64 - 8 * <u64>length);
+}
+
+/** The value of one to eight digits. */
 @inline
 export function shortDigits(start: u32, length: u32): u64 {
-  let word = (load<u64>(start) ^ 0x3030303030303030) << (64 - 8 * <u64>length);
-  if (((word + 0x7676767676767676) | word) & 0x8080808080808080) return NOT_DIGITS;
-  word = (word * 10 + (word >> 8)) & 0x00ff00ff00ff00ff;
-  word = (word * 100 + (word >> 16)) & 0x0000ffff0000ffff;
-  return (word * 10000 + (word >> 32)) & 0xffffffff;
+  const values = valuesAt(start, length);
+  return hasNonDigit(values) ? NOT_DIGITS : combine(values);
 }
 
 /** The value of one to nineteen digits. */
 @inline
 export function digits(start: u32, end: u32): u64 {
-  const lead = ((end - start - 1) & 7) + 1;
-  let value = shortDigits(start, lead);
-  for (let at = start + lead; at < end && value != NOT_DIGITS; at += 8) {
-    const next = shortDigits(at, 8);
-    value = next == NOT_DIGITS ? NOT_DIGITS : value * 100_000_000 + next;
+  const length = end - start;
+  if (length <= 8) return shortDigits(start, length);
+  const low = load<u64>(end - 8) ^ ZEROS;
+  if (length <= 16) {
+    const high = valuesAt(start, length - 8);
+    return hasNonDigit(high) || hasNonDigit(low) ? NOT_DIGITS : combine(high) * 100_000_000 + combine(low);
   }
-  return value;
+  const top = valuesAt(start, length - 16);
+  const middle = load<u64>(end - 16) ^ ZEROS;
+  if (hasNonDigit(top) || hasNonDigit(middle) || hasNonDigit(low)) return NOT_DIGITS;
+  return (combine(top) * 100_000_000 + combine(middle)) * 100_000_000 + combine(low);
 }
 
 const POWERS_OF_TEN = <u32>memory.data<u64>([

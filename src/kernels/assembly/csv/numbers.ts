@@ -1,4 +1,19 @@
-import { digits, endOf, isNull, MINUS, matches, NOT_DIGITS, powerOfTen, startOf, wordAt, ZERO } from "./cell";
+import {
+  combine,
+  digits,
+  endOf,
+  hasNonDigit,
+  isNull,
+  MINUS,
+  matches,
+  NOT_DIGITS,
+  PLUS,
+  powerOfTen,
+  startOf,
+  wordAt,
+  ZERO,
+  ZEROS,
+} from "./cell";
 
 const NO_INTEGER: i64 = i64.MIN_VALUE;
 const LARGEST_EXACT: u64 = 1 << 53;
@@ -68,14 +83,28 @@ function divideExactly(mantissa: u64, places: i32): f64 {
 /** The exponent after an `e`, or a value too large for any fast path. */
 function exponentOf(start: u32, end: u32): i32 {
   const sign = <u32>load<u8>(start);
-  if (sign == MINUS || sign == 0x2b) start++;
+  if (sign == MINUS || sign == PLUS) start++;
   const size = end - start - 1 < 3 ? digits(start, end) : NOT_DIGITS;
   if (size == NOT_DIGITS) return 1000;
   return sign == MINUS ? -(<i32>size) : <i32>size;
 }
 
-/** A number of up to nineteen digits, correctly rounded, or NaN. An integer must be exact. */
+const SCALES = <u32>memory.data<f64>([1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7]);
+
+/** The commonest number, digits on both sides of the mark and eight bytes at most, or NaN. It needs only one word. */
 @inline
+function shortDecimal(start: u32, length: u32, mark: u32): f64 {
+  const text = load<u64>(start);
+  const whole = ctz(matches(v128.load(start), mark));
+  if (length > 8 || whole == 0 || whole + 1 >= length || (whole > 1 && <u8>text == ZERO)) return NaN;
+  const before = (<u64>1 << (8 * whole)) - 1;
+  const joined = (text & before) | ((text >> 8) & ~before);
+  const values = (joined ^ ZEROS) << (72 - 8 * <u64>length);
+  if (hasNonDigit(values)) return NaN;
+  return <f64>(<i32>combine(values)) / load<f64>(SCALES + 8 * (length - whole - 1));
+}
+
+/** A number of up to nineteen digits, correctly rounded, or NaN. An integer must be exact. */
 function decimal(start: u32, end: u32, mark: u32): f64 {
   const isNegative = load<u8>(start) == MINUS;
   start += <u32>isNegative;
@@ -117,7 +146,8 @@ function decimal(start: u32, end: u32, mark: u32): f64 {
 /** Reads doubles whose decimal mark is the byte `mark`. */
 export function readFloats(cells: u32, stride: u32, row: u32, rows: u32, out: u32, mark: u32): u32 {
   for (let cell = cells + row * stride; row < rows; row++, cell += stride) {
-    let value = decimal(startOf(cell), endOf(cell), mark);
+    let value = shortDecimal(startOf(cell), endOf(cell) - startOf(cell), mark);
+    if (isNaN(value)) value = decimal(startOf(cell), endOf(cell), mark);
     if (isNaN(value)) {
       if (!isNull(startOf(cell), endOf(cell))) break;
       value = -f64.MAX_VALUE;

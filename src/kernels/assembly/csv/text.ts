@@ -3,31 +3,41 @@ import { endOf, isAbsent, NESTED, startOf } from "./cell";
 /** A slot of a symbol cache: 32 bytes of text padded with zeros, its length plus one, and its id. Zeros when free. */
 const SLOT_BYTES: u32 = 40;
 const LONGEST_CACHED: u32 = 32;
+const SCRAMBLER: u64 = 0x9e3779b97f4a7c15;
 
-/** The sixteen bytes at `start`, with zeros for all but the first `length`, which may be negative. */
+/** Thirty-two bytes of ones and then as many of zeros, so that a load from the right place masks any length. */
+const MASKS = <u32>memory.data<i64>([-1, -1, -1, -1, 0, 0, 0, 0]);
+
+/** Eight bytes of text from `offset` on, with zeros past its length. */
 @inline
-function padded(start: u32, length: i32): v128 {
-  const lanes = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
-  return v128.and(v128.load(start), i8x16.lt_s(lanes, i8x16.splat(<i8>length)));
+function wordOf(start: u32, length: u32, offset: u32): u64 {
+  return load<u64>(start + offset) & load<u64>(MASKS + LONGEST_CACHED - length + offset);
 }
 
-/** The slot that holds this text, or the free one where it belongs. The host keeps half of the slots free. */
+/** The slot that holds this text, or the free one where it belongs. The host keeps at least half of the slots free. */
 @inline
-function findSlot(cache: u32, slots: u32, start: u32, length: i32): u32 {
-  const low = padded(start, length);
-  const high = padded(start + 16, length - 16);
-  const mixed = i64x2.add(low, i64x2.shl(high, 1));
-  const folded = (<u64>i64x2.extract_lane(mixed, 0) * 0x9e3779b97f4a7c15) ^ <u64>i64x2.extract_lane(mixed, 1);
-  let index = <u32>(((folded ^ (folded >> 32)) * 0xd6e8feb86659fd93) >> 40);
-  let slot: u32;
-  do {
-    slot = cache + (index++ & (slots - 1)) * SLOT_BYTES;
-  } while (
-    load<i32>(slot, 32) != 0 &&
-    (load<i32>(slot, 32) != length + 1 ||
-      v128.any_true(v128.or(v128.xor(v128.load(slot), low), v128.xor(v128.load(slot, 16), high))))
-  );
-  return slot;
+function findSlot(cache: u32, slots: u32, start: u32, length: u32): u32 {
+  const first = wordOf(start, length, 0);
+  let second: u64 = 0;
+  let third: u64 = 0;
+  let fourth: u64 = 0;
+  let folded = first;
+  if (length > 8) {
+    second = wordOf(start, length, 8);
+    third = wordOf(start, length, 16);
+    fourth = wordOf(start, length, 24);
+    folded += rotl(second * SCRAMBLER, 17) + rotl(third * SCRAMBLER, 31) + rotl(fourth * SCRAMBLER, 47);
+  }
+  let index = <u32>(((folded ^ (folded >> 29)) * SCRAMBLER) >> (33 + <u64>clz(slots)));
+  while (true) {
+    const slot = cache + (index++ & (slots - 1)) * SLOT_BYTES;
+    const stored = load<u32>(slot, 32);
+    if (stored == length + 1 && load<u64>(slot) == first) {
+      if (length <= 8) return slot;
+      if (load<u64>(slot, 8) == second && load<u64>(slot, 16) == third && load<u64>(slot, 24) == fourth) return slot;
+    }
+    if (stored == 0) return slot;
+  }
 }
 
 /** Whether a cell's text can be in a cache. A nested value is always shown to the host. */
@@ -63,10 +73,9 @@ export function readSymbols(
 export function rememberSymbol(cell: u32, id: i32, cache: u32, slots: u32): bool {
   if (!isCacheable(cell)) return false;
   const start = startOf(cell);
-  const length = <i32>(endOf(cell) - start);
+  const length = endOf(cell) - start;
   const slot = findSlot(cache, slots, start, length);
-  v128.store(slot, padded(start, length));
-  v128.store(slot, padded(start + 16, length - 16), 16);
+  for (let offset: u32 = 0; offset < LONGEST_CACHED; offset += 8) store<u64>(slot + offset, wordOf(start, length, offset));
   store<i32>(slot, length + 1, 32);
   store<i32>(slot, id, 36);
   return true;
