@@ -1,36 +1,44 @@
 import { quote, SplayedError } from "../errors.js";
+import { MAX_LOCATION_ROWS } from "../format/checkpoint.js";
+import type { ColumnState } from "../format/column-state.js";
 import { BLOCK_ROWS } from "../kernels/lanes.js";
 import { type Chunk, chunkToData, newChunk } from "../rows/chunk.js";
 import { columnBuilder } from "../rows/column-builder.js";
 import { storedValue, toColumnData } from "../rows/column-data.js";
 import type { ColumnSource } from "../rows/column-source.js";
-import type { ColumnData } from "../rows/row-batch.js";
+import { byteSizeOf, type ColumnData } from "../rows/row-batch.js";
 import type { RowSet } from "../rows/row-set.js";
 import type { ColumnType } from "../schema/column-type.js";
-import { misfit } from "../schema/column-types.js";
 import type { ColumnDefinition } from "../schema/definition.js";
 import { isSameType } from "../schema/evolution.js";
 import type { ColumnBuffer } from "./column-buffer.js";
-import { decodeChecked } from "./encoded-input.js";
+import { checkStoredValues, decodeChecked } from "./encoded-input.js";
+
+/** A repeated value is laid out in memory up to about this size, and that is appended as often as it takes. */
+const MOST_REPEATED_BYTES = 2 ** 17;
 
 /** @internal What a column needs of its table. */
 export interface ColumnOwner {
   inTransaction(): boolean;
   checkOpen(): void;
   syncFiles(): Promise<void>;
+  release(): void;
 }
 
 /**
  * One column of a `LocalAppendableTable`, for writers that fill columns one by one and then call the table's
  * `updateSize`. Each `add…` appends all of its values or, if one does not fit, none.
  */
-export class LocalAppendableColumn {
+export class LocalAppendableColumn implements AsyncDisposable {
   readonly name: string;
   readonly type: ColumnType;
   readonly #definition: ColumnDefinition;
   readonly #buffer: ColumnBuffer;
   readonly #owner: ColumnOwner;
   #isDone = false;
+  #closing: Promise<void> | undefined;
+  /** What had been written when the last force started. */
+  #forced: ColumnState;
 
   /** @internal */
   constructor(definition: ColumnDefinition, buffer: ColumnBuffer, owner: ColumnOwner) {
@@ -39,6 +47,7 @@ export class LocalAppendableColumn {
     this.#definition = definition;
     this.#buffer = buffer;
     this.#owner = owner;
+    this.#forced = buffer.written;
   }
 
   /** The rows appended so far, those of an open transaction included. */
@@ -53,19 +62,24 @@ export class LocalAppendableColumn {
 
   /** Appends a value, `count` times. */
   add(value: unknown, count = 1): void {
-    checkRange(0, count, Number.MAX_SAFE_INTEGER);
+    this.#checkRoomFor(count);
     const stored = storedValue(this.#definition, value);
     const repeated = columnBuilder(this.type);
-    repeated.push(stored);
-    // Only numbers are sure to be small enough to hold a block of.
-    while (this.type.kind === "fixed" && repeated.length < Math.min(count, BLOCK_ROWS)) repeated.push(stored);
+    const most = Math.min(count, BLOCK_ROWS);
+    while (repeated.length < most && byteSizeOf(repeated.data, 0, repeated.length) < MOST_REPEATED_BYTES) {
+      repeated.push(stored);
+    }
     for (let left = count; left > 0; left -= repeated.length)
       this.addData(repeated.data, 0, Math.min(left, repeated.length));
   }
 
   /** Appends `length` values of a plain or typed array from `start` on. In a typed array, the sentinel is null. */
-  addArray(values: ArrayLike<unknown>, start = 0, length = values.length - start): void {
-    checkRange(start, length, values.length);
+  addArray(values: ArrayLike<unknown>, start = 0, length = values?.length - start): void {
+    if (typeof values !== "object" || !(Number.isInteger(start) && start >= 0 && start + length <= values?.length)) {
+      const message = `Column ${quote(this.name)} needs an array with ${quote(length)} values from position ${quote(start)}.`;
+      throw new SplayedError("BAD_ARGUMENT", `${message} Nothing was appended.`, { column: this.name });
+    }
+    this.#checkRoomFor(length);
     const part = ArrayBuffer.isView(values)
       ? (values as unknown as Uint8Array).subarray(start, start + length)
       : Array.prototype.slice.call(values, start, start + length);
@@ -74,11 +88,9 @@ export class LocalAppendableColumn {
 
   /** Appends a chunk: values in their stored form, as a column source of this type fills them in. */
   addChunk(chunk: Chunk): void {
-    const { type } = this;
-    if (type.kind === "fixed" ? !(chunk instanceof type.lane.Array) : !Array.isArray(chunk)) {
-      throw misfit(this.#definition, chunk);
-    }
-    this.addData(chunkToData(type, chunk), 0, chunk.length);
+    checkStoredValues(this.#definition, chunk);
+    this.#checkRoomFor(chunk.length);
+    this.addData(chunkToData(this.type, chunk), 0, chunk.length);
   }
 
   /** Appends `valueAt(0)` to `valueAt(count - 1)`. */
@@ -86,7 +98,7 @@ export class LocalAppendableColumn {
     this.#addStored(count, (index) => storedValue(this.#definition, valueAt(index)));
   }
 
-  /** Appends values that are already encoded as docs/format.md says, or null. Numbers are little-endian. */
+  /** Appends values that are already encoded as docs/types.md says, or null. Numbers are little-endian. */
   addEncoded(count: number, bytesAt: (index: number) => Uint8Array | null): void {
     this.#addStored(count, (index) => decodeChecked(this.#definition, bytesAt(index)));
   }
@@ -97,10 +109,20 @@ export class LocalAppendableColumn {
       const message = `Column ${quote(this.name)} is ${this.type.name}, and the source is ${source.type.name}.`;
       throw new SplayedError("BAD_VALUE", `${message} Nothing was appended.`, { column: this.name });
     }
-    for (const slice of rows.slices()) {
-      const chunk = newChunk(this.type, slice.count);
-      source.fill(chunk, 0, slice);
-      this.addChunk(chunk);
+    this.#checkRoomFor(rows.size);
+    // The rows may not fit in memory, so they are written as they are read, and cut off again if the reading fails.
+    // With nothing waiting, the mark knows its state from the start.
+    this.#buffer.drain();
+    const start = this.#buffer.mark();
+    try {
+      for (const slice of rows.slices()) {
+        const chunk = newChunk(this.type, slice.count);
+        source.fill(chunk, 0, slice);
+        this.addChunk(chunk);
+      }
+    } catch (error) {
+      this.#buffer.rewind(start);
+      throw error;
     }
   }
 
@@ -118,7 +140,9 @@ export class LocalAppendableColumn {
 
   /** Starts a transaction on this column alone, aborting one that is open. */
   startTransaction(): void {
-    if (this.inTransaction || this.#owner.inTransaction()) this.abortTransaction();
+    this.checkAppendable();
+    if (this.#owner.inTransaction()) throw this.#transactionError("start");
+    if (this.inTransaction) this.abortTransaction();
     this.#buffer.transactionStart = this.#buffer.mark();
   }
 
@@ -141,9 +165,19 @@ export class LocalAppendableColumn {
     this.#buffer.drain();
   }
 
-  /** Puts the flushed values on permanent storage. */
-  force(): Promise<void> {
-    return this.#owner.syncFiles();
+  /** Puts the flushed values on permanent storage. It does not flush. */
+  async force(): Promise<void> {
+    const { written } = this.#buffer;
+    await this.#owner.syncFiles();
+    this.#forced = written;
+  }
+
+  /** Forces if anything has been written since this column was last forced, and says whether it had. */
+  async maybeForce(): Promise<boolean> {
+    this.#owner.checkOpen();
+    if (this.#buffer.written === this.#forced) return false;
+    await this.force();
+    return true;
   }
 
   /** Flushes, and frees the column's descriptors and dictionary ahead of the table's `close`. It takes no more values. */
@@ -153,8 +187,47 @@ export class LocalAppendableColumn {
     this.#isDone = true;
   }
 
+  /** Aborts a transaction of its own, then flushes and forces, and takes no more values. Close its table as well. */
+  close(): Promise<void> {
+    this.#closing ??= this.#close();
+    return this.#closing;
+  }
+
+  /**
+   * Gives up without saving anything more. A location cannot go on short of a column, so this releases the whole table,
+   * unless the column is done appending and so holds nothing. It is safe to call at any time, and again.
+   */
+  release(): void {
+    if (!this.#isDone) this.#owner.release();
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  async #close(): Promise<void> {
+    if (this.inTransaction && !this.#owner.inTransaction()) this.abortTransaction();
+    this.doneAppending();
+    await this.force();
+  }
+
+  #checkRoomFor(count: number): void {
+    this.checkAppendable();
+    const column = this.name;
+    if (!Number.isInteger(count) || count < 0) {
+      throw new SplayedError(
+        "BAD_ARGUMENT",
+        `Column ${quote(column)} cannot take ${quote(count)} values. Give a whole number.`,
+        { column },
+      );
+    }
+    if (this.length + count <= MAX_LOCATION_ROWS) return;
+    const message = `Column ${quote(column)} cannot take ${count} more values: a location may have 4,294,967,296 rows.`;
+    throw new SplayedError("LIMIT", `${message} Partition by a finer unit, or add a stream.`, { column });
+  }
+
   #addStored(count: number, storedAt: (index: number) => unknown): void {
-    checkRange(0, count, Number.MAX_SAFE_INTEGER);
+    this.#checkRoomFor(count);
     const builder = columnBuilder(this.type);
     for (let index = 0; index < count; index++) builder.push(storedAt(index));
     this.addData(builder.data, 0, count);
@@ -162,14 +235,11 @@ export class LocalAppendableColumn {
 
   #checkOwnTransaction(action: string): void {
     this.#owner.checkOpen();
-    if (this.inTransaction && !this.#owner.inTransaction()) return;
-    const reason = this.inTransaction ? "it is in its table's transaction" : "none was started";
-    throw new SplayedError("BAD_STATE", `Cannot ${action} a transaction on column ${quote(this.name)}: ${reason}.`);
+    if (!this.inTransaction || this.#owner.inTransaction()) throw this.#transactionError(action);
   }
-}
 
-function checkRange(start: number, length: number, limit: number): void {
-  if (Number.isInteger(start) && Number.isInteger(length) && start >= 0 && length >= 0 && start + length <= limit)
-    return;
-  throw new SplayedError("BAD_ARGUMENT", `Cannot append ${quote(length)} values from position ${quote(start)}.`);
+  #transactionError(action: string): SplayedError {
+    const reason = this.inTransaction ? "it is in its table's transaction" : "none was started";
+    return new SplayedError("BAD_STATE", `Cannot ${action} a transaction on column ${quote(this.name)}: ${reason}.`);
+  }
 }

@@ -95,6 +95,7 @@ export class LocalAppendableTable implements AsyncDisposable {
     const owner: ColumnOwner = {
       inTransaction: () => this.#inTransaction,
       checkOpen: () => guard.check(),
+      release: () => this.release(),
       syncFiles: () => {
         this.#wantsFilesSynced = true;
         return this.#forces.run();

@@ -42,6 +42,11 @@ export class ColumnBuffer {
     return this.#writer.state.rows + this.#waiting.length;
   }
 
+  /** The column as far as it has been written. Each write gives a new object. */
+  get written(): ColumnState {
+    return this.#writer.state;
+  }
+
   /** The end of the column as it is now. Keep it in `accepted` or `transactionStart`. */
   mark(): Mark {
     return { rows: this.length, state: this.#waiting.length === 0 ? this.#writer.state : undefined };

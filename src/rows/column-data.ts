@@ -2,13 +2,19 @@ import type { NumberArray } from "../kernels/lanes.js";
 import type { AnyType, ColumnType } from "../schema/column-type.js";
 import { COLUMN_TYPES, misfit } from "../schema/column-types.js";
 import type { ColumnDefinition } from "../schema/definition.js";
+import { gatherValues } from "./chunk-copy.js";
 import { columnBuilder } from "./column-builder.js";
 import { type ColumnData, type EncodedValues, endOf, type SymbolValues } from "./row-batch.js";
 
 /** A user's value in its stored form. Throws if the column cannot hold it. */
 export function storedValue(column: ColumnDefinition, value: unknown): unknown {
   if (value === null || value === undefined) return null;
-  const stored = (column.type as AnyType).store(value);
+  let stored: unknown;
+  try {
+    stored = (column.type as AnyType).store(value);
+  } catch (cause) {
+    throw misfit(column, value, cause);
+  }
   if (stored === undefined) throw misfit(column, value);
   return stored;
 }
@@ -64,16 +70,6 @@ export function pickRows(type: ColumnType, data: ColumnData, rows: Int32Array): 
 
 function pickNumbers<T extends NumberArray>(values: T, rows: Int32Array): T {
   const picked = new (values.constructor as new (length: number) => T)(rows.length);
-  if (values.BYTES_PER_ELEMENT === 8) {
-    // As pairs of 32-bit words, which spares a bigint per row.
-    const from = new Int32Array(values.buffer, values.byteOffset, 2 * values.length);
-    const to = new Int32Array(picked.buffer);
-    for (let i = 0; i < rows.length; i++) {
-      to[2 * i] = from[2 * rows[i]];
-      to[2 * i + 1] = from[2 * rows[i] + 1];
-    }
-  } else {
-    for (let i = 0; i < rows.length; i++) picked[i] = values[rows[i]];
-  }
+  gatherValues(values, 0, rows, picked, 0);
   return picked;
 }

@@ -35,7 +35,9 @@ export function columnType(spec: unknown, column: string): ColumnType {
     if (fields.width !== undefined && !isCount(fields.width, MAX_CODEC_WIDTH)) {
       refuse("a codec's width must be a whole number of bytes from 1 to 65,536.");
     }
-    if (typeof fields.encode !== typeof fields.decode) refuse("a codec needs both encode and decode.");
+    const hasFunctions = typeof fields.encode === "function" && typeof fields.decode === "function";
+    if (!hasFunctions && (fields.encode ?? fields.decode) !== undefined)
+      refuse("a codec needs both encode and decode, as functions.");
     return codecType(fields as Codec);
   }
   return refuse(`${quote(spec)} is not a column type. Use one of ${Object.keys(COLUMN_TYPES).join(", ")}, or a codec.`);
@@ -52,9 +54,10 @@ export function isText(type: ColumnType): boolean {
   return type.kind === "symbol" || type === COLUMN_TYPES.string || type === COLUMN_TYPES.compressedString;
 }
 
-/** The error for a value that a column cannot hold. */
-export function misfit(column: { name: string; type: ColumnType }, value: unknown): SplayedError {
+/** The error for a value that a column cannot hold. `cause` is what was thrown while it was being converted. */
+export function misfit(column: { name: string; type: ColumnType }, value: unknown, cause?: unknown): SplayedError {
   const { name, type } = column;
   const message = `Column ${quote(name)} cannot hold ${quote(value)}: its type is ${type.name}, which takes ${type.accepts}.`;
-  return new SplayedError("BAD_VALUE", `${message} Nothing was appended.`, { column: name, value });
+  const reason = cause instanceof Error ? ` ${cause.message}` : "";
+  return new SplayedError("BAD_VALUE", `${message}${reason} Nothing was appended.`, { column: name, value, cause });
 }

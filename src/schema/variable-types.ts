@@ -1,4 +1,5 @@
 import { deflateRawSync, inflateRawSync } from "node:zlib";
+import { quote, SplayedError } from "../errors.js";
 import { type Codec, MAX_VALUE_BYTES, type SymbolType, type VariableType } from "./column-type.js";
 import { compactJsonText, toJsonText } from "./json-text.js";
 
@@ -104,6 +105,14 @@ export function codecType(codec: Pick<Codec, "codec" | "width"> & Partial<Codec>
   const fit = (bytes: Uint8Array | undefined): Uint8Array | undefined =>
     width === undefined || bytes?.length === width ? bytes : undefined;
   const bytes = width === undefined ? "a Uint8Array" : `a Uint8Array of ${width} bytes`;
+  const run = (step: "encode" | "decode", input: unknown): unknown => {
+    try {
+      return codec[step] ? codec[step](input as Uint8Array) : input;
+    } catch (cause) {
+      const message = `Codec ${quote(codec.codec)} could not ${step} a value: ${quote(Object(cause).message ?? cause)}.`;
+      throw new SplayedError("BAD_VALUE", message, { value: input, cause });
+    }
+  };
   return {
     ...BYTES,
     name: `codec:${codec.codec}`,
@@ -112,8 +121,8 @@ export function codecType(codec: Pick<Codec, "codec" | "width"> & Partial<Codec>
     width,
     accepts: codec.encode ? `a value that its codec encodes as ${bytes}` : bytes,
     // Copied, since a codec may well hand out the same buffer every time.
-    store: (value) => fit(codec.encode ? copy(BYTES.store(codec.encode(value))) : BYTES.store(value)),
-    load: (stored) => (codec.decode ? codec.decode(stored) : stored),
+    store: (value) => fit(copy(BYTES.store(run("encode", value)))),
+    load: (stored) => run("decode", stored),
     parse: (source, zone) => fit(BYTES.parse(source, zone)),
   };
 }

@@ -1,5 +1,6 @@
 import { type Chunk, fillChunk, nullOf } from "../../rows/chunk.js";
 import type { RowKeys } from "../../rows/column-source.js";
+import { checkRowKeys } from "../../rows/row-keys.js";
 import type { RowSlice } from "../../rows/row-slice.js";
 import type { ColumnType } from "../../schema/column-type.js";
 import { AbstractColumnSource } from "../abstract-source.js";
@@ -26,6 +27,7 @@ export class ConstantSource extends AbstractColumnSource {
   }
 
   protected override gather(into: Chunk, rowKeys: RowKeys): void {
+    checkRowKeys(rowKeys);
     fillChunk(this.type, into, 0, rowKeys.length, this.stored);
   }
 }
