@@ -76,7 +76,6 @@ export class StreamAppender {
     if (known) return known;
     const { store, name: stream } = this.#stream;
     const { writeThrough, replace } = this.#options;
-    this.#countIfNew(partition);
     const mode = replace ? "replace" : "append";
     const table = new LocalAppendableTable(
       this.definition,
@@ -96,6 +95,7 @@ export class StreamAppender {
   /** Opens the locations that a batch needs, which can fail and do no harm. Returns the step that appends it. */
   prepare(batch: RowBatch): () => (string | null)[] {
     const routed = this.isReplaying ? [] : this.router.split(batch);
+    for (const { partition } of routed) if (!this.#tables.has(partition)) this.#countIfNew(partition);
     const tables = routed.map(({ partition }) => this.open(partition));
     return () => {
       for (const [index, table] of tables.entries()) {
