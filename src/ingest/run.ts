@@ -95,7 +95,7 @@ export class ImportRun {
         this.#skipped.push(`${shown(file.name)}: ${ALREADY_IMPORTED}`);
         continue;
       }
-      const survey = new FileSurvey(input, await openReader(input.format, target.csvHints), target);
+      const survey = new FileSurvey(input, await openReader(input, target.csvHints), target);
       await survey.read(this.#kernel, "sample");
       this.#histories.set(survey, history);
     }

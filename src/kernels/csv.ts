@@ -14,7 +14,8 @@ export interface CsvExports {
   readInt32s: CellLoop;
   readBooleans: CellLoop;
   readTimes: CellLoop;
-  readInt64s(...args: [...Run, lowest: bigint, highest: bigint, factor: bigint]): number;
+  readInt64s(...args: [...Run, highest: bigint]): number;
+  readCounts(...args: [...Run, lowest: bigint, highest: bigint, places: number]): number;
   readFloats(...args: [...Run, mark: number]): number;
   readDates(...args: [...Run, order: number]): number;
   readInstants(...args: [...Run, order: number, from: number, to: number, offset: number]): number;

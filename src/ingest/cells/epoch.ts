@@ -21,17 +21,16 @@ export function isEpochUnit(format: string | undefined): format is EpochUnit {
   return EPOCH_UNITS.includes(format as EpochUnit);
 }
 
-/** The counts in a unit that look like a time, and the nanoseconds in that unit. */
+/** The counts in a unit that look like a time, and the power of ten that makes them nanoseconds. */
 export interface EpochRange {
   readonly lowest: bigint;
   readonly highest: bigint;
-  readonly factor: bigint;
+  readonly power: number;
 }
 
 function rangeOf(unit: EpochUnit): EpochRange {
   const perSecond = 10n ** BigInt(9 - UNIT_POWERS[unit]);
-  const factor = 10n ** BigInt(UNIT_POWERS[unit]);
-  return { lowest: EARLIEST_SECONDS * perSecond, highest: LATEST_SECONDS * perSecond - 1n, factor };
+  return { lowest: EARLIEST_SECONDS * perSecond, highest: LATEST_SECONDS * perSecond - 1n, power: UNIT_POWERS[unit] };
 }
 
 /** The range of each unit. */

@@ -90,10 +90,7 @@ function storeNumber(number: WrittenNumber, type: AnyType, isInferred: boolean):
 
 function numberLoop(type: ColumnType, { mark }: Style, kernel: CsvExports): CellLoop | undefined {
   if (type === int32) return kernel.readInt32s;
-  if (type === int64) {
-    const highest = LANES.i64.highest as bigint;
-    return (cells, stride, row, rows, out) => kernel.readInt64s(cells, stride, row, rows, out, -highest, highest, 1n);
-  }
+  if (type === int64) return (...run) => kernel.readInt64s(...run, LANES.i64.highest as bigint);
   const code = mark?.charCodeAt(0) ?? NO_MARK;
   return type === float64 ? (...run) => kernel.readFloats(...run, code) : undefined;
 }

@@ -4,7 +4,15 @@ import { SECONDS_PER_DAY } from "../../time/civil.js";
 import { NANOS_PER_SECOND, splitInstant } from "../../time/instant.js";
 import { compilePattern } from "../../time/pattern.js";
 import { UTC, zoneOf } from "../../time/zone.js";
-import { EPOCH_RANGES, type EpochRange, type EpochUnit, isEpochUnit, readEpoch, toNanos } from "./epoch.js";
+import {
+  EPOCH_RANGES,
+  type EpochRange,
+  type EpochUnit,
+  isEpochUnit,
+  readEpoch,
+  toNanos,
+  UNIT_POWERS,
+} from "./epoch.js";
 import { readNumber } from "./number-text.js";
 import { type Reading, type Style, trimming } from "./reading.js";
 import { type DateOrder, readClock, readWrittenTime, type WrittenTime } from "./time-text.js";
@@ -41,23 +49,14 @@ function dayAndTime(nanos: bigint): { epochDays: number; nanosOfDay: number } {
 /** The reading for instants. A time that names no zone goes to `clock`. */
 export function instantReading(style: Style, kernel: CsvExports, clock: WallClock): Reading {
   const { format, order, isFormatOptional } = style;
+  const { span } = clock;
   const orderCode = ORDER_CODES[order ?? "ymd"];
   /** The loop follows the last cell that it left: a count in this range, or else text. */
   let counts: EpochRange | undefined;
-  const loop: CellLoop = (cells, stride, row, rows, out) => {
-    if (counts) return kernel.readInt64s(cells, stride, row, rows, out, counts.lowest, counts.highest, counts.factor);
-    if (format !== undefined && !(isEpochUnit(format) && isFormatOptional)) return row;
-    return kernel.readInstants(
-      cells,
-      stride,
-      row,
-      rows,
-      out,
-      orderCode,
-      clock.span.from,
-      clock.span.to,
-      clock.span.offset,
-    );
+  const loop: CellLoop = (...run) => {
+    if (counts) return kernel.readCounts(...run, counts.lowest, counts.highest, counts.power);
+    if (format !== undefined && !(isEpochUnit(format) && isFormatOptional)) return run[2];
+    return kernel.readInstants(...run, orderCode, span.from, span.to, span.offset);
   };
 
   const readUnformatted = (text: string, row: number): unknown => {
@@ -112,6 +111,13 @@ export function clockReading({ format, isFormatOptional }: Style, kernel: CsvExp
       const fits = nanos !== undefined && nanos >= 0 && nanos < NANOS_PER_DAY + Number(mayEndDay);
       return fits ? BigInt(nanos) : undefined;
     },
-    format === undefined ? kernel.readTimes : undefined,
+    clockLoop(format, kernel),
   );
+}
+
+function clockLoop(format: string | undefined, kernel: CsvExports): CellLoop | undefined {
+  if (!isEpochUnit(format)) return format === undefined ? kernel.readTimes : undefined;
+  const power = UNIT_POWERS[format];
+  const highest = BigInt(NANOS_PER_DAY / 10 ** power - 1);
+  return (...run) => kernel.readCounts(...run, 0n, highest, power);
 }

@@ -1,11 +1,10 @@
-import { CompressionType, setCompressionCodec, type Table, tableFromIPC } from "@uwdata/flechette";
-import { decompress as unzstd } from "fzstd";
-import lz4 from "lz4js";
+import { type Table, tableFromIPC } from "@uwdata/flechette";
 import { SplayedError } from "../../errors.js";
 import type { AnyType, ColumnType } from "../../schema/column-type.js";
 import { COLUMN_TYPES } from "../../schema/column-types.js";
-import type { ByteCursor } from "../input/byte-cursor.js";
+import type { ByteCursor, Chunks } from "../input/byte-cursor.js";
 import { refusal } from "../refusal.js";
+import { registerCompressions } from "./arrow-compression.js";
 import { arrowPieces } from "./arrow-messages.js";
 import { type Translation, translate } from "./arrow-types.js";
 import { type Grid, Kind, MOST_FIELDS } from "./grid.js";
@@ -24,9 +23,6 @@ const WIDER = new Map<ColumnType | undefined, ColumnType>([
 ]);
 const EXACTLY = { useBigInt: true, useBigIntTimestamp: true, useDecimalInt: true };
 
-setCompressionCodec(CompressionType.LZ4_FRAME, { encode: lz4.compress, decode: lz4.decompress });
-setCompressionCodec(CompressionType.ZSTD, { encode: (bytes) => bytes, decode: (bytes) => unzstd(bytes) });
-
 interface ArrowField extends Translation {
   readonly name: string;
   type: ColumnType | undefined;
@@ -37,10 +33,15 @@ export class ArrowReader implements Reader {
   fields: ArrowField[] = [];
   readonly notices = [];
 
+  /** @param open Reads the content from its start, since the file format keeps its index at the end. */
+  constructor(private readonly open: () => Chunks) {
+    registerCompressions();
+  }
+
   async *batches(grid: Grid, cursor: ByteCursor): AsyncGenerator<void, void> {
     let line = 1;
     try {
-      for await (const { messages, offset } of arrowPieces(cursor)) {
+      for await (const { messages, offset } of arrowPieces(cursor, this.open)) {
         const table = tableFromIPC(messages, EXACTLY);
         if (this.fields.length === 0)
           this.fields = table.schema.fields.map(({ name, type }) => ({ name, ...translate(type) }));

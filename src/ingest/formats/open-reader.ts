@@ -1,10 +1,10 @@
-import type { Format } from "../input/signatures.js";
+import type { Input } from "../input/input.js";
 import { type CsvHints, CsvReader } from "./csv-reader.js";
 import { JsonReader } from "./json-reader.js";
 import type { Reader } from "./reader.js";
 
 /** A reader for one file. Arrow's libraries are loaded only for Arrow. */
-export async function openReader(format: Format, hints: CsvHints): Promise<Reader> {
+export async function openReader({ format, chunks }: Input, hints: CsvHints): Promise<Reader> {
   if (format === "csv") return new CsvReader(hints);
-  return format === "json" ? new JsonReader() : new (await import("./arrow-reader.js")).ArrowReader();
+  return format === "json" ? new JsonReader() : new (await import("./arrow-reader.js")).ArrowReader(chunks);
 }

@@ -35,6 +35,11 @@ export class ByteCursor {
     return taken;
   }
 
+  /** Passes the next `length` bytes, or as many as are left, and returns how many that was. */
+  skip(length: number): Promise<number> {
+    return this.take(length, () => {});
+  }
+
   /** A copy of the next `length` bytes, or of as many as are left. */
   async read(length: number): Promise<Buffer> {
     const bytes = Buffer.allocUnsafeSlow(length);

@@ -72,7 +72,7 @@ export class FileLoad {
         const { position: bytesRead, size: totalBytes } = input.file;
         target.request.onProgress?.({ file, stage: "importing", bytesRead, totalBytes });
       }
-      await cursor.take(Infinity, () => {});
+      await cursor.skip(Infinity);
     });
     this.clocks = maker?.clocks ?? this.clocks;
     for (const clock of this.clocks.values()) clock.repeatedHours.endRun();

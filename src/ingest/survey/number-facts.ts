@@ -67,21 +67,19 @@ export class NumberFacts {
     return areHeld.includes(true);
   }
 
-  /** The integers that would teach nothing new, if there are only integers so far. */
-  knownRange(): { lowest: bigint; highest: bigint } | undefined {
+  /** How large a plain number may be and teach nothing new, and whether it may have a fraction after a point. */
+  get known(): { highest: bigint; mayHaveFraction: boolean } | undefined {
     const [{ needs64Bits, hasFraction, isTooLongForDouble }] = this.#tallies;
-    if (hasFraction || !this.isCertain || !this.hasPlainInteger) return undefined;
-    const highest = BigInt(isTooLongForDouble ? int64.lane.highest : needs64Bits ? 2 ** 53 : int32.lane.highest);
-    return { lowest: -highest, highest };
+    if (!this.isCertain || !(hasFraction ? this.mark === "." : this.hasPlainInteger)) return undefined;
+    const highest = isTooLongForDouble ? int64.lane.highest : needs64Bits || hasFraction ? 2 ** 53 : int32.lane.highest;
+    return { highest: BigInt(highest), mayHaveFraction: hasFraction };
   }
 
   /** A loop that takes only cells that would teach nothing new. */
   shortcut(kernel: CsvExports): CellLoop | undefined {
-    const range = this.knownRange();
-    if (range) return (...run) => kernel.readInt64s(...run, range.lowest, range.highest, 1n);
-    const mark = this.mark?.charCodeAt(0);
-    if (mark === undefined || !this.isCertain || !this.#tallies[0].hasFraction) return undefined;
-    return (...run) => kernel.readFloats(...run, mark);
+    const { known, mark } = this;
+    if (!this.#tallies[0].hasFraction) return known && ((...run) => kernel.readInt64s(...run, known.highest));
+    return mark && this.isCertain ? (...run) => kernel.readFloats(...run, mark.charCodeAt(0)) : undefined;
   }
 }
 

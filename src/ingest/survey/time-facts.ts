@@ -72,9 +72,10 @@ export class TimeFacts {
     if (this.#areHourStamps) return undefined;
     if (numbers || !this.#hasDate) {
       const epoch = this.unit && EPOCH_RANGES[this.unit];
-      const highest = numbers ? numbers.knownRange()?.highest : epoch?.highest;
-      if (!epoch || highest === undefined) return undefined;
-      return (...run) => kernel.readInt64s(...run, epoch.lowest, highest < epoch.highest ? highest : epoch.highest, 1n);
+      const known = numbers ? numbers.known : epoch && { highest: epoch.highest, mayHaveFraction: true };
+      if (!epoch || !known) return undefined;
+      const highest = known.highest < epoch.highest ? known.highest : epoch.highest;
+      return (...run) => kernel.readCounts(...run, epoch.lowest, highest, known.mayHaveFraction ? epoch.power : 0);
     }
     const order = ORDER_CODES[this.order ?? "ymd"];
     if (!this.#hasClock) return (...run) => kernel.readDates(...run, order);

@@ -3,7 +3,7 @@
 export { readBooleans, readFloats, readInt32s, readInt64s } from "./csv/numbers";
 export { scan } from "./csv/scan";
 export { readStrings, readSymbols, rememberSymbol } from "./csv/text";
-export { readDates, readInstants, readTimes } from "./csv/times";
+export { readCounts, readDates, readInstants, readTimes } from "./csv/times";
 
 /** The first address that the module's own constants do not use. */
 export function heapBase(): usize {

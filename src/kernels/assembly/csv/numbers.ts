@@ -42,20 +42,11 @@ export function readInt32s(cells: u32, stride: u32, row: u32, rows: u32, out: u3
   return row;
 }
 
-/** Reads integers from `lowest` to `highest`, each multiplied by `factor`. */
-export function readInt64s(
-  cells: u32,
-  stride: u32,
-  row: u32,
-  rows: u32,
-  out: u32,
-  lowest: i64,
-  highest: i64,
-  factor: i64,
-): u32 {
+/** Reads integers no further from zero than `highest`. */
+export function readInt64s(cells: u32, stride: u32, row: u32, rows: u32, out: u32, highest: i64): u32 {
   for (let cell = cells + row * stride; row < rows; row++, cell += stride) {
     const value = integer(startOf(cell), endOf(cell));
-    if (value >= lowest && value <= highest) store<i64>(out + 8 * row, value * factor);
+    if (value >= -highest && value <= highest) store<i64>(out + 8 * row, value);
     else if (isNull(startOf(cell), endOf(cell))) store<i64>(out + 8 * row, i64.MIN_VALUE);
     else break;
   }

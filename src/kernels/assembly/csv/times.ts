@@ -1,5 +1,6 @@
 import { digits, endOf, isNull, MINUS, PLUS, powerOfTen, shortDigits, startOf, ZERO } from "./cell";
 
+const SPACE: u32 = 0x20;
 const COLON: u32 = 0x3a;
 const DOT: u32 = 0x2e;
 const SLASH: u32 = 0x2f;
@@ -69,6 +70,21 @@ function hourAndMinute(at: u32): i32 {
   return 3600 * hour + 60 * minute;
 }
 
+/** How many digits there are at `at`, up to sixteen. */
+@inline
+function digitCount(at: u32, end: u32): u32 {
+  const isDigit = i8x16.lt_u(i8x16.sub(v128.load(at), i8x16.splat(<i8>ZERO)), i8x16.splat(10));
+  return min<u32>(ctz(~i8x16.bitmask(isDigit)), end - at);
+}
+
+/** One to `places` digits of a fraction, as a whole number of that many places, or less than 0. */
+@inline
+function fraction(at: u32, end: u32, places: u32): i64 {
+  const count = digitCount(at, end);
+  cursor = at + count;
+  return count - 1 < places ? <i64>(digits(at, at + count) * powerOfTen(places - count)) : i64.MIN_VALUE / 2;
+}
+
 /** `[:ss[.f]]` as nanoseconds, or less than 0. */
 @inline
 function secondsAndFraction(at: u32, end: u32): i64 {
@@ -76,12 +92,51 @@ function secondsAndFraction(at: u32, end: u32): i64 {
   if (at >= end || load<u8>(at) != COLON) return 0;
   const nanos = <i64>pair(at + 1, 60) * NANOS_PER_SECOND;
   cursor = at += 3;
-  if (at >= end || load<u8>(at) != DOT) return nanos;
-  const isDigit = i8x16.lt_u(i8x16.sub(v128.load(++at), i8x16.splat(<i8>ZERO)), i8x16.splat(10));
-  const count = min<u32>(ctz(~i8x16.bitmask(isDigit)), end - at);
-  if (count - 1 >= 9) return -1;
-  cursor = at + count;
-  return nanos + <i64>(digits(at, at + count) * powerOfTen(9 - count));
+  return at < end && load<u8>(at) == DOT ? nanos + fraction(at + 1, end, 9) : nanos;
+}
+
+/** `ss` and then three, six or nine digits of fraction or none, as nanoseconds, or less than 0. */
+function packedSeconds(at: u32, end: u32): i64 {
+  const nanos = <i64>pair(at, 60) * NANOS_PER_SECOND;
+  cursor = at += 2;
+  const count = at < end ? digitCount(at, end) : 0;
+  if (count == 0) return nanos;
+  return count % 3 == 0 ? nanos + fraction(at, end, 9) : -1;
+}
+
+/** Whether the last minute that was read had no punctuation, and its hour. */
+let isPacked = false;
+let minuteHour: i32 = 0;
+
+/** A date and `H:mm`, or `yyyyMMdd` and `HHmm`, as local seconds, or the lowest i64. */
+function minuteAt(start: u32, order: i32): i64 {
+  let days = date(start, order);
+  const packed = <i32>shortDigits(start, 8);
+  if (packed >= 1900_00_00 && packed < 2100_00_00) {
+    days = epochDays(packed / 10_000, (packed / 100) % 100, packed % 100);
+    cursor = start + 8;
+  }
+  if (days == BAD || (load<u8>(cursor) != 0x54 && load<u8>(cursor) != SPACE)) return i64.MIN_VALUE;
+  const at = cursor + 1;
+  let clock = hourAndMinute(at);
+  isPacked = clock == BAD;
+  if (isPacked) {
+    if (pair(at, 24) == BAD || pair(at + 2, 60) == BAD) return i64.MIN_VALUE;
+    clock = 3600 * pair(at, 24) + 60 * pair(at + 2, 60);
+    cursor = at + 4;
+  }
+  minuteHour = clock / 3600;
+  return <i64>days * 86_400 + clock;
+}
+
+/** Passes ` AM` or ` PM` if that ends the text, and gives the seconds that it adds to the last minute, or BAD. */
+@inline
+function halfOfDay(end: u32): i32 {
+  if (end - cursor != 3 || load<u8>(cursor) != SPACE) return 0;
+  const letters = <u32>load<u16>(cursor, 1) | 0x2020;
+  if (isPacked || minuteHour > 12 || (letters != 0x6d61 && letters != 0x6d70)) return BAD;
+  cursor = end;
+  return 43_200 * (<i32>(letters == 0x6d70) - <i32>(minuteHour == 12));
 }
 
 /** `Z`, `+05`, `+0530` or `+05:30`, filling the text, as seconds east. */
@@ -122,21 +177,50 @@ export function readInstants(
         store<i64>(out + 8 * row, i64.MIN_VALUE);
         continue;
       }
-      const days = date(start, order);
-      if (days == BAD || (load<u8>(cursor) != 0x54 && load<u8>(cursor) != 0x20)) break;
-      const clock = hourAndMinute(cursor + 1);
-      if (clock == BAD) break;
+      prefixSeconds = minuteAt(start, order);
+      if (prefixSeconds == i64.MIN_VALUE) break;
       prefix = text;
       prefixLength = cursor - start;
-      prefixSeconds = <i64>days * 86_400 + clock;
     }
-    const nanos = secondsAndFraction(start + prefixLength, end);
+    const nanos = isPacked ? packedSeconds(start + prefixLength, end) : secondsAndFraction(start + prefixLength, end);
     if (nanos < 0 || cursor > end) break;
+    const half = halfOfDay(end);
+    const local = prefixSeconds + half;
     let east = offset;
     if (cursor < end) east = writtenOffset(cursor, end);
-    else if (<f64>prefixSeconds < from || <f64>(prefixSeconds + 60) > to) break;
-    if (east == BAD) break;
-    store<i64>(out + 8 * row, (prefixSeconds - east) * NANOS_PER_SECOND + nanos);
+    else if (<f64>local < from || <f64>(local + 60) > to) break;
+    if (east == BAD || half == BAD) break;
+    store<i64>(out + 8 * row, (local - east) * NANOS_PER_SECOND + nanos);
+  }
+  return row;
+}
+
+/** Reads counts from `lowest` to `highest`, perhaps with a fraction, as whole numbers of `places` decimal places. */
+export function readCounts(
+  cells: u32,
+  stride: u32,
+  row: u32,
+  rows: u32,
+  out: u32,
+  lowest: i64,
+  highest: i64,
+  places: u32,
+): u32 {
+  for (let cell = cells + row * stride; row < rows; row++, cell += stride) {
+    const start = startOf(cell);
+    const end = endOf(cell);
+    // Only nanoseconds have more than sixteen digits, and they have no fraction.
+    const point = places == 0 ? end : start + digitCount(start, end);
+    const whole = point - start - 1 < 19 && load<u8>(start) != ZERO ? <i64>digits(start, point) : -1;
+    cursor = point;
+    const part = point < end && load<u8>(point) == DOT ? fraction(point + 1, end, places) : 0;
+    if (whole >= lowest && whole <= highest && part >= 0 && cursor == end) {
+      store<i64>(out + 8 * row, whole * <i64>powerOfTen(places) + part);
+    } else if (isNull(start, end)) {
+      store<i64>(out + 8 * row, i64.MIN_VALUE);
+    } else {
+      break;
+    }
   }
   return row;
 }
