@@ -2,6 +2,7 @@ import { SplayedError } from "../../errors.js";
 import { type Chunk, newChunk } from "../../rows/chunk.js";
 import { scatterValues } from "../../rows/chunk-copy.js";
 import type { ColumnSource, RowKeys } from "../../rows/column-source.js";
+import { checkRowKeys } from "../../rows/row-keys.js";
 import type { RowSlice } from "../../rows/row-slice.js";
 import type { UpdateCycle } from "../../rows/update-cycle.js";
 import { isSameType } from "../../schema/evolution.js";
@@ -46,29 +47,24 @@ export class HashTableColumnSource extends AbstractColumnSource {
   }
 
   protected override gather(into: Chunk, rowKeys: RowKeys): void {
-    for (const [index, part] of splitByPart(rowKeys).entries()) {
-      const values = newChunk(this.type, part.rowKeys.length);
-      (index === 0 ? this.#main : this.#overflow).fillChunkUnordered(values, part.rowKeys);
-      scatterValues(values, into, part.positions);
-    }
+    checkRowKeys(rowKeys);
+    gatherPart(this.#main, 0, FIRST_OVERFLOW_KEY, into, rowKeys);
+    gatherPart(this.#overflow, FIRST_OVERFLOW_KEY, Infinity, into, rowKeys);
   }
 }
 
-/** Those of some row keys that lie in one part: their keys within it, and their positions among the others. */
-export interface PartKeys {
-  readonly rowKeys: number[];
-  readonly positions: number[];
-}
-
-/** Divides row keys between the main part and the overflow. */
-export function splitByPart(rowKeys: RowKeys): [main: PartKeys, overflow: PartKeys] {
-  const main: PartKeys = { rowKeys: [], positions: [] };
-  const overflow: PartKeys = { rowKeys: [], positions: [] };
+/** Fills the positions whose row keys lie from `firstKey` up to `endKey`, from a part that numbers its rows from 0. */
+function gatherPart(part: ColumnSource, firstKey: number, endKey: number, into: Chunk, rowKeys: RowKeys): void {
+  const keysInPart = new Float64Array(rowKeys.length);
+  const positions = new Int32Array(rowKeys.length);
+  let count = 0;
   for (let position = 0; position < rowKeys.length; position++) {
-    const rowKey = rowKeys[position];
-    const part = rowKey < FIRST_OVERFLOW_KEY ? main : overflow;
-    part.rowKeys.push(part === main ? rowKey : rowKey - FIRST_OVERFLOW_KEY);
-    part.positions.push(position);
+    if (rowKeys[position] < firstKey || rowKeys[position] >= endKey) continue;
+    keysInPart[count] = rowKeys[position] - firstKey;
+    positions[count++] = position;
   }
-  return [main, overflow];
+  if (count === 0) return;
+  const values = newChunk(part.type, count);
+  part.fillChunkUnordered(values, keysInPart.subarray(0, count));
+  scatterValues(values, into, positions.subarray(0, count));
 }

@@ -1,7 +1,7 @@
 import { SplayedError } from "../../errors.js";
 import type { NumberArray } from "../../kernels/lanes.js";
-import { type Chunk, newChunk } from "../../rows/chunk.js";
-import { checkChunk, gatherValues, wordsOf } from "../../rows/chunk-copy.js";
+import type { Chunk } from "../../rows/chunk.js";
+import { checkChunk, wordsOf } from "../../rows/chunk-copy.js";
 import { withRoom } from "../../rows/column-builder.js";
 import type { Dictionary } from "../../rows/column-source.js";
 import { type Identity, identityOf } from "../../rows/value-identity.js";
@@ -18,61 +18,64 @@ export type KeyChunk = Chunk | SymbolIds;
 
 /** A JavaScript Map holds no more. */
 const MOST_TEXTS = 2 ** 24;
-const NULL_CODE = -1;
-const UNSEEN = 0;
+const NULL_CODE = 0;
 
-/** Turns one column of group keys into 32-bit words that are the same exactly when the values are equal. */
+/** Turns one column of group keys into 32-bit words that are the same exactly when the values are equal, and back. */
 export class KeyWords {
+  readonly type: ColumnType;
   /** Words per value. */
   readonly width: number;
-  readonly #type: ColumnType;
+  readonly #offset: number;
   readonly #identify: Identity;
-  /** Values that are not numbers are numbered from 1 as they are met. */
+  /** Values that are not numbers are given codes as they are met. */
   readonly #codes = new Map<unknown, number>();
+  readonly #valuesByCode: unknown[] = [null];
+  /** An id that has not been met yet has the code of null. */
   readonly #codesById = new WeakMap<Dictionary, Int32Array>();
 
-  constructor(type: ColumnType) {
+  /** `offset` is how many words of each key come before this column's. */
+  constructor(type: ColumnType, offset: number) {
+    this.type = type;
     this.width = type.kind === "fixed" && type.lane.width === 8 ? 2 : 1;
-    this.#type = type;
+    this.#offset = offset;
     this.#identify = identityOf(type);
   }
 
   /** Throws unless these are at least `count` keys of this column. */
   check(keys: KeyChunk, count: number): void {
-    if (!("ids" in keys) || this.#type.kind === "fixed" || keys.ids.length < count) {
-      checkChunk(this.#type, keys as Chunk, count);
+    if (!("ids" in keys) || this.type.kind === "fixed" || keys.ids.length < count) {
+      checkChunk(this.type, keys as Chunk, count);
     }
   }
 
-  /** Writes the words of rows `from` to `to`, the first row's at `words[at]` and each next one's `stride` further. */
-  write(keys: KeyChunk, from: number, to: number, words: Int32Array, at: number, stride: number): void {
-    if ("ids" in keys) this.#writeIds(keys, from, to, words, at, stride);
+  /** Writes this column's words for rows `from` to `to`, into keys that are `stride` words each. */
+  write(keys: KeyChunk, from: number, to: number, words: Int32Array, stride: number): void {
+    const at = this.#offset;
+    if ("ids" in keys) this.#writeIds(keys.ids.subarray(from, to), keys.dictionary, words, stride);
     else if (!Array.isArray(keys)) writeNumbers(canonical(keys.subarray(from, to)), words, at, stride);
     else for (let row = from; row < to; row++) words[at + (row - from) * stride] = this.#codeOf(keys[row]);
   }
 
-  /** The values of these rows, as a chunk. */
-  pick(keys: KeyChunk, rows: readonly number[]): Chunk {
-    if ("ids" in keys) return rows.map((row) => (keys.ids[row] < 0 ? null : keys.dictionary.get(keys.ids[row])));
-    const picked = newChunk(this.#type, rows.length);
-    gatherValues(keys, 0, rows, picked, 0);
-    return Array.isArray(picked) ? picked : canonical(picked);
+  /** Sets each `into[i]` to this column's value in the key that starts at `words[starts[i]]`. */
+  read(words: Int32Array, starts: Int32Array, into: Chunk): void {
+    const { width } = this;
+    if (Array.isArray(into)) {
+      for (let i = 0; i < starts.length; i++) into[i] = this.#valuesByCode[words[starts[i] + this.#offset]];
+      return;
+    }
+    const bits = wordsOf(into);
+    for (let i = 0; i < starts.length; i++) {
+      for (let word = 0; word < width; word++) bits[i * width + word] = words[starts[i] + this.#offset + word];
+    }
   }
 
-  #writeIds(
-    { ids, dictionary }: SymbolIds,
-    from: number,
-    to: number,
-    words: Int32Array,
-    at: number,
-    stride: number,
-  ): void {
+  #writeIds(ids: Int32Array, dictionary: Dictionary, words: Int32Array, stride: number): void {
     const codes = withRoom(this.#codesById.get(dictionary) ?? new Int32Array(0), dictionary.size);
     this.#codesById.set(dictionary, codes);
-    for (let row = from; row < to; row++) {
+    for (let row = 0, at = this.#offset; row < ids.length; row++, at += stride) {
       const id = ids[row];
-      if (id >= 0 && codes[id] === UNSEEN) codes[id] = this.#codeOf(dictionary.get(id));
-      words[at + (row - from) * stride] = id < 0 ? NULL_CODE : codes[id];
+      if (id >= 0 && codes[id] === NULL_CODE) codes[id] = this.#codeOf(dictionary.get(id));
+      words[at] = id < 0 ? NULL_CODE : codes[id];
     }
   }
 
@@ -82,10 +85,11 @@ export class KeyWords {
     const code = this.#codes.get(identity);
     if (code !== undefined) return code;
     if (this.#codes.size === MOST_TEXTS) {
-      const message = `A ${this.#type.name} key may have 16,777,216 distinct values. Filter the rows before grouping them.`;
+      const message = `A ${this.type.name} key may have 16,777,216 distinct values. Filter the rows before grouping them.`;
       throw new SplayedError("LIMIT", message);
     }
-    return this.#codes.set(identity, this.#codes.size + 1).size;
+    this.#codes.set(identity, this.#valuesByCode.length);
+    return this.#valuesByCode.push(stored) - 1;
   }
 }
 
