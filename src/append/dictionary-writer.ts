@@ -1,20 +1,26 @@
 import { SplayedError } from "../errors.js";
 import { writeInt64 } from "../format/binary.js";
-import type { Dictionary } from "../rows/column-source.js";
+import { type PackedTexts, TextIndex } from "../rows/text-index.js";
 
 /** A JavaScript Map holds no more. */
 const MOST_SYMBOLS = 2 ** 24;
 
 /** Gives each distinct text of a column its id, and says which entries have yet to be written. */
 export class DictionaryWriter {
+  /** The entries that were on disk at the start, of which the first `#storedSize` have not been taken back. */
+  readonly #stored: TextIndex;
+  #storedSize: number;
+  /** Every text that has been met since. */
   readonly #ids = new Map<string, number>();
+  /** The entries after the stored ones. */
   readonly #texts: string[] = [];
   readonly #maxSymbols: number | undefined;
-  #written: number;
+  /** How many of `#texts` have been written. */
+  #written = 0;
 
-  constructor(stored: Dictionary, maxSymbols: number | undefined) {
-    for (let id = 0; id < stored.size; id++) this.#add(stored.get(id));
-    this.#written = stored.size;
+  constructor(stored: PackedTexts, maxSymbols: number | undefined) {
+    this.#stored = new TextIndex(stored);
+    this.#storedSize = stored.size;
     this.#maxSymbols = maxSymbols;
   }
 
@@ -22,12 +28,20 @@ export class DictionaryWriter {
   idOf(text: string): number {
     const id = this.#ids.get(text);
     if (id !== undefined) return id;
-    if (this.#texts.length === this.#maxSymbols) return -1;
-    if (this.#texts.length === MOST_SYMBOLS) {
+    const storedId = this.#stored.find(text);
+    if (storedId !== undefined && storedId < this.#storedSize) {
+      this.#ids.set(text, storedId);
+      return storedId;
+    }
+    const size = this.#storedSize + this.#texts.length;
+    if (size === this.#maxSymbols) return -1;
+    if (size === MOST_SYMBOLS) {
       const advice = "Make it a string column, or bound it with maxSymbols.";
       throw new SplayedError("LIMIT", `A symbol column may have 16,777,216 distinct values in one location. ${advice}`);
     }
-    return this.#add(text);
+    this.#ids.set(text, size);
+    this.#texts.push(text);
+    return size;
   }
 
   /** The entries added since the last call, as what to append to `.sym` and to `.sym.bytes`, which is this long. */
@@ -47,12 +61,11 @@ export class DictionaryWriter {
 
   /** Takes back all entries but the first `size`. */
   truncate(size: number): void {
-    for (const text of this.#texts.splice(size)) this.#ids.delete(text);
-    this.#written = size;
-  }
-
-  #add(text: string): number {
-    this.#ids.set(text, this.#texts.length);
-    return this.#texts.push(text) - 1;
+    if (size < this.#storedSize) {
+      this.#storedSize = size;
+      this.#ids.clear();
+    }
+    for (const text of this.#texts.splice(size - this.#storedSize)) this.#ids.delete(text);
+    this.#written = this.#texts.length;
   }
 }

@@ -15,7 +15,7 @@ export class ColumnFiles implements Resident {
   /** May be moved on to a later state of the same files. */
   state: ColumnState;
   readonly store: LocalStore;
-  readonly #folder: string;
+  readonly folder: string;
   readonly #handles = new Map<FileRole, PooledFile>();
   readonly #data: BlockCheckedFile;
   readonly #blocks: LoadedFile;
@@ -24,7 +24,7 @@ export class ColumnFiles implements Resident {
 
   constructor(store: LocalStore, folder: string, type: ColumnType, state: ColumnState) {
     this.store = store;
-    this.#folder = folder;
+    this.folder = folder;
     this.type = type;
     this.state = state;
     this.#data = new BlockCheckedFile(this.file("data"));
@@ -34,7 +34,7 @@ export class ColumnFiles implements Resident {
   /** The file in a role, unchecked. */
   file(role: FileRole): PooledFile {
     const file =
-      this.#handles.get(role) ?? this.store.files.file(join(this.#folder, this.state.files[role].name), "read");
+      this.#handles.get(role) ?? this.store.files.file(join(this.folder, this.state.files[role].name), "read");
     this.#handles.set(role, file);
     return file;
   }
@@ -90,7 +90,7 @@ export class ColumnFiles implements Resident {
 
   /** The dictionary, loaded as far as `state`. */
   dictionary(): SymbolDictionary {
-    const dictionary = this.#dictionary ?? new SymbolDictionary(this.store, this.#folder, this.state);
+    const dictionary = this.#dictionary ?? new SymbolDictionary(this.store, this.folder, this.state);
     this.#dictionary = dictionary.load(this.state);
     this.store.dictionaries.used(this, dictionary.byteSize);
     return dictionary;

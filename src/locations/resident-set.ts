@@ -1,9 +1,11 @@
 /** Something loaded into memory that can be loaded again. */
 export interface Resident {
+  /** Those with one folder are read in turn, block by block, so none of them is unloaded for the sake of another. */
+  readonly folder: string;
   unload(): void;
 }
 
-/** Keeps what is loaded within a budget, unloading the least recently used. The latest always stays. */
+/** Keeps what is loaded within a budget, unloading the least recently used. Those of the latest folder always stay. */
 export class ResidentSet {
   /** In order of last use. */
   readonly #sizes = new Map<Resident, number>();
@@ -19,6 +21,7 @@ export class ResidentSet {
     this.forget(resident);
     for (const oldest of this.#sizes.keys()) {
       if (this.#totalBytes + bytes <= this.#budgetBytes) break;
+      if (oldest.folder === resident.folder) continue;
       this.forget(oldest);
       oldest.unload();
     }

@@ -284,3 +284,31 @@ test("releasing a column saves nothing more, and frees the location for the next
   expect(appendableIn(store, definition).size).toBe(1);
   expect(read()).toEqual([1]);
 });
+
+test("a writer that reopens a dictionary gives its texts the ids that they have", async () => {
+  const { store, definition, column, finish, read, files } = open("symbol");
+  const texts = [...sampleOf("symbol").edges, ...Array.from({ length: 3000 }, (_, index) => `s${index}`)];
+  column.addArray(texts);
+  await finish();
+  const table = appendableIn(store, definition);
+  table.column("Value").addArray(["new", ...texts, "new"]);
+  table.updateSize(2 * texts.length + 2);
+  await table.close();
+  expect(read()).toEqual([...texts, "new", ...texts, "new"]);
+  expect(Buffer.from(Object.fromEntries(files())["Value.sym.bytes"], "hex").toString()).toBe(`${texts.join("")}new`);
+});
+
+test("an abort takes back symbols even if the dictionary was put away and read again meanwhile", async () => {
+  const [tried, plain] = [open("symbol"), open("symbol")];
+  tried.column.add("kept");
+  tried.column.startTransaction();
+  tried.column.addArray(["gone", "again"]);
+  tried.table.rest();
+  tried.column.addArray(["again", "kept", "later"]);
+  tried.column.flush();
+  tried.column.abortTransaction();
+  tried.column.addArray(["again", "later", "kept"]);
+  plain.column.addArray(["kept", "again", "later", "kept"]);
+  expect(await tried.finish()).toEqual(await plain.finish());
+  expect(tried.files()).toEqual(plain.files());
+});
