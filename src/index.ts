@@ -3,6 +3,7 @@ export type { LocationInfo, TableInfo } from "./database/info.js";
 export type { Table } from "./database/table.js";
 export type { TransactionOptions, Writer, WriterOptions } from "./database/writer.js";
 export { type ErrorCode, SplayedError } from "./errors.js";
+export type { ImportOptions, ImportResult } from "./ingest/import.js";
 export type { Problem, RowRange } from "./maintenance/problem.js";
 export type { Repair } from "./maintenance/repair.js";
 export type { VerifyResult } from "./maintenance/verify.js";

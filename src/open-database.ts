@@ -1,9 +1,20 @@
 import { DatabaseCore, type DatabaseOptions } from "./database/database.js";
+import type { ImportOptions, ImportResult } from "./ingest/import.js";
 import type { Repair } from "./maintenance/repair.js";
 import type { VerifyResult } from "./maintenance/verify.js";
+import type { TableDefinition } from "./schema/definition.js";
 
 /** A folder of tables. Any number of processes may have it open at once. */
 export class Database extends DatabaseCore {
+  /** Imports files into a table, which is created if need be. Either all of them go in or, if this throws, none does. */
+  async import(
+    table: TableDefinition | string,
+    sources: string | readonly string[],
+    options?: ImportOptions,
+  ): Promise<ImportResult> {
+    return (await import("./ingest/import.js")).importFiles(this.store, table, sources, options);
+  }
+
   /** Checks every checksum and invariant of a table, or of all of them. It only reads, and writers may go on. */
   async verify(table?: string): Promise<VerifyResult> {
     return (await import("./maintenance/verify.js")).verify(this.store, table);

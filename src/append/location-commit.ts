@@ -84,12 +84,11 @@ export class LocationCommit {
     return this.#guard.await(() => this.folder.sync());
   }
 
-  /** Readies a checkpoint to be renamed in. Call {@link syncFiles} first, or this holds the thread to do it. */
+  /** Readies a checkpoint to be renamed in. Its column bytes must have been synced. */
   stage({ record }: Numbered): Staged {
     const { files, root } = this.#store;
     const isNew = !this.#published;
     return this.#guard.run(() => {
-      this.folder.syncNow();
       files.writeSynced(stagedSizeFile(this.#home, isNew), settledSlotFile(record));
       files.syncFolders(this.folder.path, isNew ? root : this.#home);
       return { isNew, checksum: checksum(record.payload) };

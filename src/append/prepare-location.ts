@@ -65,6 +65,7 @@ export function prepareLocation(
 
     if (writeThrough && !isUnchanged) {
       const numbered = commit.number(checkpoint);
+      commit.folder.syncNow();
       commit.publish(numbered, commit.stage(numbered));
     }
     const visibleRows = writeThrough ? checkpoint.rows : (found?.checkpoint.rows ?? 0);

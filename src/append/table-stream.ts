@@ -115,13 +115,13 @@ export class TableStream {
     const slots = readSlots(files, this.#file);
     if (!slots) return;
     const { sequence, payload } = newestOf(slots) as SlotRecord;
-    const { intent, ...record } = decodeStreamRecord(payload, this.#file);
-    this.#sequence = sequence;
-    this.#record = record;
-    if (!intent) return;
+    const found = decodeStreamRecord(payload, this.#file);
+    // Its writer may have died before it was permanent, and nothing may be built on a record that could yet be lost.
+    this.#sequence = sequence - 1;
+    this.#replace(found);
 
-    // The writer may have died before the intent was permanent, and half a commit must never outlast it.
-    files.syncFolders(dirname(this.#file), this.store.root);
+    const { intent, ...record } = found;
+    if (!intent) return;
     for (const staged of intent) {
       const lock = lockLocation(this.store, this.table, staged);
       try {

@@ -42,6 +42,7 @@ export abstract class TableLocationProvider implements ProviderTraits {
   readonly #listeners = new Set<ProviderListener>();
   /** What the open transaction has done so far. */
   #pending: { added: Set<TableLocation>; removed: TableLocation[] } | undefined;
+  #outbox: { listener: ProviderListener; update: LocationsUpdate }[] = [];
   #lastKey: TableLocationKey | undefined;
   #isInitialized = false;
   /** How many listeners it and its locations have between them. */
@@ -188,8 +189,16 @@ export abstract class TableLocationProvider implements ProviderTraits {
     });
   }
 
+  /** A listener may make changes of its own. They wait until every listener has had the update before them. */
   #deliver(update: LocationsUpdate): void {
-    for (const listener of [...this.#listeners]) if (this.#listeners.has(listener)) listener.updated(update);
+    const isDelivering = this.#outbox.length > 0;
+    for (const listener of this.#listeners) this.#outbox.push({ listener, update });
+    if (isDelivering) return;
+    try {
+      for (const next of this.#outbox) if (this.#listeners.has(next.listener)) next.listener.updated(next.update);
+    } finally {
+      this.#outbox = [];
+    }
   }
 
   #changeInterest(change: 1 | -1): void {

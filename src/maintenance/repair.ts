@@ -5,7 +5,6 @@ import { settledSlotFile } from "../append/slot-file.js";
 import { lockLocation } from "../append/writable-location.js";
 import { hasCode, quote, SplayedError } from "../errors.js";
 import { type Checkpoint, filesOf } from "../format/checkpoint.js";
-import { encodeDefinitionFile } from "../format/definition-file.js";
 import { LOCK_NAMES } from "../format/layout.js";
 import { decodeName } from "../format/names.js";
 import { newestOf, type SlotRecord } from "../format/slots.js";
@@ -70,16 +69,11 @@ function repairDefinition(store: LocalStore, name: TableName, aside: Aside): Rep
       file: path,
     });
   }
-  const lock = store.lock(name, LOCK_NAMES.definition, `the definition of ${quote(fullName)}`);
-  try {
-    const copy = store.files.kindOf(path) === "file" ? aside.copy(path) : undefined;
-    store.files.makeFolders(dirname(path));
-    store.files.replace(path, encodeDefinitionFile({ definition }));
-    store.files.syncFolders(dirname(dirname(path)), store.root);
-    return [{ path, action: "restored the definition from a location's copy", lostRows: [], aside: copy }];
-  } finally {
-    lock.release();
-  }
+  store.makeRoot();
+  const copy = store.files.kindOf(path) === "file" ? aside.copy(path) : undefined;
+  store.files.remove(path);
+  store.catalog.register(definition);
+  return [{ path, action: "restored the definition from a location's copy", lostRows: [], aside: copy }];
 }
 
 function repairStream(store: LocalStore, name: TableName, path: string, aside: Aside): Repair {

@@ -5,6 +5,8 @@ import { StreamAppender } from "../../dist/append/stream-appender.js";
 import { TableStream } from "../../dist/append/table-stream.js";
 import { Writer } from "../../dist/database/writer.js";
 import { SplayedError } from "../../dist/errors.js";
+import { TableLayout } from "../../dist/format/layout.js";
+import { decodeSlots, newestOf } from "../../dist/format/slots.js";
 import { LocalStore } from "../../dist/locations/store.js";
 import { verify } from "../../dist/maintenance/verify.js";
 import { toColumnData } from "../../dist/rows/column-data.js";
@@ -79,7 +81,7 @@ class History {
   checkLastImport() {
     const { lastImport } = this.model;
     if (!lastImport) return;
-    const recorded = this.unfaulted((machine) => importsOn(machine)) === lastImport.number;
+    const recorded = importsOn(this.machine) === lastImport.number;
     assert.ok(recorded || !lastImport.isCommitted, "the record of a finished import was lost");
     assert.ok(
       lastImport.ids.every((id) => this.model.has(id) === recorded),
@@ -144,12 +146,16 @@ class History {
 }
 
 function importsOn(machine) {
-  const { locks, onStep } = machine;
-  Object.assign(machine, { locks: new Map(), onStep: () => {} });
-  const disk = Object.assign(machine.process(), { syncFolder: () => {} });
-  const { imports } = new TableStream(new LocalStore(ROOT, { disk }), NAME, "default");
-  Object.assign(machine, { locks, onStep });
-  return imports;
+  const file = machine.find(`${ROOT}/Main/Streams/T/default.stream`);
+  return file && JSON.parse(newestOf(decodeSlots(file.cached)).payload).imports;
+}
+
+/** No checkpoint comes of it, so only the file itself shows that it worked. */
+async function forceOneColumn({ machine }, table) {
+  await machine.finish(table.column("At").force());
+  const { entries } = machine.find(new TableLayout(ROOT, NAME).locationFolder(table.key));
+  const [, newest] = [...entries].findLast(([name]) => /^At\..*dat$/.test(name));
+  assert.deepEqual(newest.unsynced, [], "a forced column is not on permanent storage");
 }
 
 /** Each takes a history whose writer is open. */
@@ -214,6 +220,8 @@ const ACTIONS = {
       appender.release();
     } else {
       h.model = h.model.append(ids, { replace }).with({ lastImport });
+      // A commit is short, and what matters most is a death between one of its renames and that rename's sync.
+      if (h.random.chance(0.5)) h.machine.fault ??= { kind: "kill at a folder's sync", after: h.random.below(8) };
       await h.machine.finish(appender.commit({ imports: lastImport.number }));
       const partitions = ids.map(h.schema.partitionOf);
       h.model = h.model
@@ -241,6 +249,7 @@ const ACTIONS = {
       table.setImportDetails({ ...table.importState.details, ...details });
       table.finishTransaction();
       table.flush();
+      if (options.writeThrough && h.random.chance(0.3)) await forceOneColumn(h, table);
       table.prepareCheckpoint();
       await h.machine.finish(isLast ? table.close() : table.force());
       h.model = h.model.reached("forced", h.model, [partition]);
@@ -323,8 +332,8 @@ export async function runHistory(seed, share = 1) {
   try {
     for (let step = 0; step < STEPS; step++) {
       if (seed % 3 > 0 && !machine.fault && random.chance(step === 0 ? 0.5 : 0.3)) {
-        const kind = random.pick([...FAULTS, "kill", "kill", "failed sync"]);
-        machine.fault = { kind, after: random.below(kind === "failed sync" ? 8 : 30), lasts: random.chance(0.3) };
+        const kind = random.pick([...FAULTS, "kill", "kill at a folder's sync", "failed sync"]);
+        machine.fault = { kind, after: random.below(kind.endsWith("sync") ? 10 : 30), lasts: random.chance(0.3) };
       }
       const action = random.pick(DECK);
       trail.push(action);

@@ -13,6 +13,7 @@ const STRIKES = {
   EMFILE: ["open", "create"],
   "short write": ["write"],
   "failed sync": ["sync", "syncFolder"],
+  "kill at a folder's sync": ["syncFolder"],
   kill: ["create", "write", "truncate", "makeFolder", "rename", "remove", "sync", "syncFolder"],
 };
 export const FAULTS = Object.keys(STRIKES);
@@ -124,9 +125,9 @@ class SimulatedProcess {
   }
 
   syncFolder(path) {
-    this.#call("syncFolder");
     const folder = this.#node(path);
     if (folder.unsynced.length === 0) return;
+    this.#call("syncFolder");
     folder.synced();
     this.#machine.onStep();
   }
@@ -216,8 +217,8 @@ class SimulatedProcess {
     if (!fault || !STRIKES[fault.kind].includes(name) || fault.after-- > 0) return undefined;
     if (!fault.lasts) this.#machine.fault = undefined;
     if (fault.kind === "short write") return fault.kind;
-    if (fault.kind === "kill") this.kill();
-    throw errno({ kill: "ESRCH", "failed sync": "EIO" }[fault.kind] ?? fault.kind);
+    if (fault.kind.startsWith("kill")) this.kill();
+    throw errno(this.isDead ? "ESRCH" : fault.kind === "failed sync" ? "EIO" : fault.kind);
   }
 
   #node(path) {
