@@ -16,12 +16,17 @@ export class TextIndex {
     const cells = new Int32Array(2 ** Math.ceil(Math.log2(2 * size + 2)));
     this.#texts = texts;
     this.#cells = cells;
+    // Hashing is a pass of its own, so that the cache misses of the insertions overlap.
+    const firstCells = new Int32Array(size);
     for (let id = 0, start = 0; id < size; id++) {
       const end = texts.endOf(id);
-      let cell = this.#firstCell(bytes, start, end);
+      firstCells[id] = this.#firstCell(bytes, start, end);
+      start = end;
+    }
+    for (let id = 0; id < size; id++) {
+      let cell = firstCells[id];
       while (cells[cell] !== 0) cell = (cell + 1) & (cells.length - 1);
       cells[cell] = id + 1;
-      start = end;
     }
   }
 

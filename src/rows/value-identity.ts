@@ -9,9 +9,9 @@ const itself: Identity = (stored) => stored;
 
 /** How values of this type are told apart. As in a `Map`, NaN equals NaN and -0 equals 0. */
 export function identityOf(type: ColumnType, caseInsensitive = false): Identity {
-  if (caseInsensitive && type === COLUMN_TYPES.char) return (code) => String.fromCharCode(code as number).toLowerCase();
-  if (caseInsensitive && isText(type)) return ofText((text) => text.toLowerCase());
-  if (type === COLUMN_TYPES.decimal) return ofText(withoutTrailingZeros);
+  if (caseInsensitive && type === COLUMN_TYPES.char) return (code) => foldCase(String.fromCharCode(code as number));
+  if (caseInsensitive && isText(type)) return ofText(foldCase);
+  if (type === COLUMN_TYPES.decimal) return ofText(shortestDecimal);
   if (type.kind === "fixed" || isText(type)) return itself;
   if (type === COLUMN_TYPES.symbolSet) return (members) => members && JSON.stringify((members as string[]).toSorted());
   return (stored) => (stored === null ? null : (type as AnyType).print(stored, UTC));
@@ -21,7 +21,13 @@ function ofText(identify: (text: string) => string): Identity {
   return (stored) => (stored === null ? null : identify(stored as string));
 }
 
-function withoutTrailingZeros(decimal: string): string {
+/** Text with its case removed. Going through upper case makes one letter of σ and ς. */
+export function foldCase(text: string): string {
+  return text.toUpperCase().toLowerCase();
+}
+
+/** A decimal with no zeros at the end of its fraction, so that equal values have equal text. */
+export function shortestDecimal(decimal: string): string {
   if (!decimal.includes(".")) return decimal;
   let end = decimal.length;
   while (decimal[end - 1] === "0") end--;
