@@ -133,8 +133,10 @@ export function warningsOf(target: Target, plan: Plan, loads: readonly FileLoad[
       const { spoiler, padded, first, header } = survey;
       if (!style.isInferred || target.column(name)) continue;
       const flag = `--type ${typed(name)}`;
-      if (isText(type) && spoiler) {
-        const advice = `To keep the type of the cells above it, use ${flag}=${spoiler.type.name} --on-error skip.`;
+      if (isText(type) && spoiler && /^[+-]?\d+$/.test(spoiler.text)) {
+        warn(spoiler.line, name, `${quote(spoiler.text)} would lose digits as a number, so this column is text.`);
+      } else if (isText(type) && spoiler) {
+        const advice = `To keep the type of the other cells, use ${flag}=${spoiler.type.name} --on-error skip.`;
         warn(spoiler.line, name, `${quote(spoiler.text)} made this column text. ${advice}`);
       } else if (isText(type) && padded) {
         warn(padded.line, name, `the spaces around ${quote(padded.text)} were kept as part of the text.`);

@@ -1,4 +1,4 @@
-import { epochDaysOf } from "../../time/civil.js";
+import { epochDaysOf, SECONDS_PER_DAY } from "../../time/civil.js";
 import { NANOS_PER_SECOND } from "../../time/instant.js";
 import { findZone, type Zone } from "../../time/zone.js";
 
@@ -64,8 +64,8 @@ function readDatePart(text: string, order: DateOrder): DatePart | undefined {
   if (match) {
     const [, first, joint, second, third] = match;
     if (first.length === 4) {
-      // Four digits and dots are as often a version or a part number.
-      const isDoubtful = joint === "." && match[0].length < 10;
+      // Without all of its zeros it may be a version or a part number.
+      const isDoubtful = match[0].length < 10 && (joint === "." || !/^(?:19|20)/.test(first));
       return { ...datePart(match, first, Number(second), third), isDoubtful };
     }
     if (order === "ymd") return datePart(match, first, Number(second), third, true);
@@ -95,7 +95,7 @@ function clockNanos([, hours, minutes = "0", seconds = "0", fraction, millis, ha
   }
   const second = 3600 * hour + 60 * Number(minutes) + Number(seconds);
   const nanos = second * NANOS_PER_SECOND + Number((fraction ?? millis ?? "").slice(0, 9).padEnd(9, "0"));
-  return Number(minutes) > 59 || Number(seconds) > 59 || nanos > 86_400 * NANOS_PER_SECOND ? undefined : nanos;
+  return Number(minutes) > 59 || Number(seconds) > 59 || nanos > SECONDS_PER_DAY * NANOS_PER_SECOND ? undefined : nanos;
 }
 
 /** An hour alone is a time only with AM or PM. */
@@ -104,12 +104,15 @@ function matchClock(text: string): RegExpExecArray | null {
   return match && (match[2] ?? match[6]) !== undefined ? match : null;
 }
 
-function zoneWritten(text: string): Zone | null {
+function zoneWritten(text: string, localSeconds: number): Zone | null {
   // An offset decides over a name beside it, as in "+01:00[Europe/Paris]" or "GMT-0500 (EST)".
   const [, sign, hours, rest = ""] =
     /^(?:UTC|GMT)? ?([+-])(\d\d?)([\d:]*)(?: ?\[.+\]| \(.+\)| [A-Z]+)?$/.exec(text) ?? [];
   if (sign !== undefined) return findZone(sign + hours.padStart(2, "0") + rest);
   const name = text.replace(/^Z\[.+\]$/, "Z").replace(/^[[(](.+)[\])]$/, "$1");
+  // People write CET in summer too, for the region's time. It means winter time only in the hour that both have.
+  const region = /^[CEW]ET$/.test(name) ? findZone(name) : null;
+  if (region?.readingsOf(localSeconds).length === 1) return region;
   return findZone(Object.hasOwn(ABBREVIATIONS, name) ? ABBREVIATIONS[name] : name);
 }
 
@@ -138,8 +141,10 @@ export function readWrittenTime(written: string, order: DateOrder): WrittenTime 
     joint === "-" && date.length > 8 && afterJoint.length < 6 ? null : (punctuated ?? COMPACT_CLOCK.exec(afterJoint));
   const nanosOfDay = clock ? clockNanos(clock) : 0;
   if (clock) rest = afterJoint.slice(clock[0].length);
-  const zone = rest === "" ? undefined : zoneWritten(rest.trimStart());
-  if (nanosOfDay === undefined || zone === null) return undefined;
+  if (nanosOfDay === undefined) return undefined;
+  const localSeconds = epochDays * SECONDS_PER_DAY + Math.floor(nanosOfDay / NANOS_PER_SECOND);
+  const zone = rest === "" ? undefined : zoneWritten(rest.trimStart(), localSeconds);
+  if (zone === null) return undefined;
   // "20240304-0001" is as likely to be an order number.
   const isPlainlyTime = punctuated !== null || zone !== undefined || (/^[T ]$/.test(joint) && afterJoint.length >= 6);
   return { epochDays, nanosOfDay, zone, usesOrder, isDoubtful: !isPlainlyTime };

@@ -1,5 +1,5 @@
 import { ScanStop } from "../../kernels/csv.js";
-import { findTop, type HeaderHints, type SampleRow, type Top, usualWidth } from "./csv-header.js";
+import { findTop, type HeaderHints, type SampleRow, type Top } from "./csv-header.js";
 import { CsvScanner } from "./csv-scanner.js";
 import type { Grid } from "./grid.js";
 
@@ -83,11 +83,8 @@ function looksPadded(rows: readonly SampleRow[]): boolean {
   };
   const divided = rows.filter(({ cells }) => cells.length > 1);
   const padded = divided.filter(isPadded);
-  // A padded header settles it. Without one, two columns are too few: the spaces may belong to the text.
-  const isShown = padded[0] === divided[0] || usualWidth(padded) > 2;
-  return (
-    padded.length > 0 && isShown && padded.length >= 0.9 * (divided.length - 1) && padded.length > divided.length / 2
-  );
+  // Unless the header is padded too, the spaces may belong to the text.
+  return padded.length > 0 && padded[0] === divided[0] && padded.length >= 0.9 * divided.length;
 }
 
 /** How well a delimiter explains the sample: rows of one width, under a header, with names that the table knows. */

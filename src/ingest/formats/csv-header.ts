@@ -47,16 +47,23 @@ const MOST_TITLE_ROWS = 100;
 const isFilled = (cell: string): boolean => cell.trim() !== "";
 const filledCount = ({ cells }: SampleRow): number => cells.filter(isFilled).length;
 const extentOf = (cells: readonly string[]): number => cells.findLastIndex(isFilled) + 1;
-const isComment = ({ cells }: SampleRow): boolean => cells[0]?.startsWith("#") ?? false;
+const isComment = ({ cells }: SampleRow): boolean =>
+  cells[0]?.[0] === "#" && (cells[0] !== "#" || extentOf(cells) === 1);
 
-/** Whether a cell reads as something other than text. */
-function isValue(cell: string): boolean {
+/** What a cell reads as, taken by itself. */
+function kindOf(cell: string): "null" | "text" | "boolean" | "integer" | "fraction" | "time" {
   const text = cell.trim();
-  if (text.length > LONGEST_VALUE) return false;
-  if (!/\d/.test(text)) return /^(?:true|false)$/i.test(text);
-  const readings = [readNumber(text, "."), readNumber(text, ","), readClock(text)];
-  return [...readings, readWrittenTime(text, "dmy"), readWrittenTime(text, "mdy")].some((value) => value !== undefined);
+  if (isNullWord(text) || /^(?:nan|[+-]?inf(?:inity)?)$/i.test(text)) return "null";
+  if (text.length > LONGEST_VALUE) return "text";
+  if (!/\d/.test(text)) return /^(?:true|false)$/i.test(text) ? "boolean" : "text";
+  const number = readNumber(text, ".") ?? readNumber(text, ",");
+  if (number) return number.isInteger ? "integer" : "fraction";
+  return (readClock(text) ?? readWrittenTime(text, "dmy") ?? readWrittenTime(text, "mdy")) === undefined
+    ? "text"
+    : "time";
 }
+
+const isValue = (cell: string): boolean => !["null", "text"].includes(kindOf(cell));
 
 /** The number that covers the most cells, so that a long list of short notes does not outvote the table. */
 function commonest(widths: readonly number[]): number {
@@ -66,18 +73,26 @@ function commonest(widths: readonly number[]): number {
 }
 
 /** How many cells most of these rows have. */
-export function usualWidth(rows: readonly SampleRow[]): number {
+function usualWidth(rows: readonly SampleRow[]): number {
   return commonest(rows.map(({ cells }) => cells.length));
 }
 
-/** Whether some column has text in the row at `index` and values below it. */
+/** Whether the row at `index` differs in kind from values below it, and has no time or fraction that is like them. */
 function headsValues(rows: readonly SampleRow[], index: number): boolean {
   const below = rows.slice(index + 1, index + 21);
-  return rows[index].cells.some((name, field) => {
-    if (!isFilled(name) || isNullWord(name.trim()) || /^(?:nan|[+-]?inf(?:inity)?)$/i.test(name)) return false;
-    const cells = below.map((row) => row.cells[field]?.trim() ?? "").filter((cell) => !isNullWord(cell));
-    return !isValue(name) && 2 * cells.filter(isValue).length > cells.length;
-  });
+  let differs = false;
+  for (const [field, name] of rows[index].cells.entries()) {
+    const kind = kindOf(name);
+    const kinds = below.map((row) => kindOf(row.cells[field] ?? "")).filter((each) => each !== "null");
+    const areMostly = (...wanted: string[]): boolean =>
+      2 * kinds.filter((each) => wanted.includes(each)).length > kinds.length;
+    if ((kind === "time" || kind === "fraction") && areMostly(kind)) return false;
+    differs ||=
+      kind === "text"
+        ? areMostly("boolean", "integer", "fraction", "time")
+        : kind === "time" && areMostly("integer", "fraction");
+  }
+  return differs;
 }
 
 /** Whether the values in a row are labels: years in order, or the 0, 1, 2 of a data frame. */
@@ -106,13 +121,18 @@ function topIndex(rows: readonly SampleRow[], hasNames: boolean): number {
     const row = rows[index];
     const above = rows.slice(0, index);
     if (!spans(row) || filledCount(row) < extent - 1 || row.cells.some(isValue)) continue;
-    if (!above.every((title) => isMeagre(title, row) || isComment(title))) break;
-    const areTitles = above.every((title) => isComment(title) || (extentOf(title.cells) <= 1 && width > 1));
-    if (index > 0 && (areTitles || row.followsBlank || headsValues(rows, index))) return index;
+    const areDetails =
+      row.followsBlank && rows[0].cells.some(isValue) && !above.some(({ cells }) => isValue(cells[0] ?? ""));
+    if (!areDetails && !above.every((title) => isMeagre(title, row) || isComment(title))) continue;
+    const areTitles = above.every((title) =>
+      extentOf(title.cells) > 1 ? isComment(title) && !spans(title) : width > 1,
+    );
+    const isSetApart = areTitles || (row.followsBlank && !areDetails);
+    if (index > 0 && (isSetApart || headsValues(rows, index))) return index;
   }
   const areNotes = rows.slice(0, first).every((row) => isComment(row) || (hasNames && row.cells.length === 1));
-  const isSetApart = rows[first].followsBlank && rows.slice(0, first).every(({ cells }) => cells.length === 1);
-  if (areNotes || isSetApart || (headsValues(rows, first) && rows.slice(0, first).every((row) => !spans(row)))) {
+  const isBelowTitle = rows[first].followsBlank && rows.slice(0, first).every(({ cells }) => cells.length === 1);
+  if (areNotes || isBelowTitle || (headsValues(rows, first) && rows.slice(0, first).every((row) => !spans(row)))) {
     return first;
   }
   return rows.findIndex((row) => !isComment(row));

@@ -60,7 +60,7 @@ export function textFormat(head: string, file: string): Format {
   const known = TEXT_FORMATS.find(([pattern]) => pattern.test(head));
   if (known) throw unreadableFormat(file, known[1], known[2]);
   const isNamedJson = /\.(?:json|jsonl|ndjson)(?:\.gz|\.zip)?$/i.test(file);
-  return /^\s*(?:\{\s*["}]|\[\s*(?:[{[]|\]\s*$))/.test(head) || (isNamedJson && /^\s*[{[/]/.test(head))
+  return /^\s*(?:\{\s*["}]|\[\s*(?:[{[]|\]\s*$))/.test(head) || (isNamedJson && /^\s*[{[]/m.test(head))
     ? "json"
     : "csv";
 }

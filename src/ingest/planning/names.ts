@@ -45,7 +45,7 @@ export class ColumnNames {
     const exact = keys.slice(bound.length).map((key) => claim(this.#exact.get(key)));
     for (const match of exact) {
       const key = keys[bound.length];
-      const name = match ?? claim(this.#folded.get(foldName(key))) ?? this.#create(key);
+      const name = match ?? claim(this.#folded.get(foldName(key))) ?? this.#create(key, keys);
       taken.add(name);
       bound.push(name);
     }
@@ -66,8 +66,10 @@ export class ColumnNames {
     });
   }
 
-  #create(key: string): string {
-    const name = freeName(key, (candidate) => this.#folded.has(foldName(candidate)));
+  #create(key: string, keys: readonly string[]): string {
+    const isTaken = (name: string): boolean =>
+      this.#folded.has(foldName(name)) || (name !== key && findName(name, keys) !== undefined);
+    const name = freeName(key, isTaken);
     this.#add(name, key);
     return name;
   }

@@ -62,7 +62,14 @@ export function makePlan(target: Target, surveys: readonly FileSurvey[]): Plan {
     ...filled.flatMap(({ columns }) => columns),
   ]);
   if (names.size > MAX_COLUMNS) throw tooManyFields(surveys[0].file);
-  if (names.size === 0) throw refusal({ file: surveys[0].file }, "it has no columns", "Check the export that made it.");
+  if (names.size === 0) {
+    const [{ file, firstBad }] = surveys;
+    throw refusal(
+      { file, line: firstBad?.line },
+      firstBad?.problem ?? "it has no columns",
+      "Check the export that made it.",
+    );
+  }
   const mentioned = [...names, ...surveys.flatMap((survey) => survey.names)];
   const known = new Set(mentioned.map(foldName));
   for (const name of target.request.types.keys()) {

@@ -25,13 +25,19 @@ export interface Conventions {
   readonly dateOrder?: DateOrder;
 }
 
+/** A cell of text, and the type that its column would have without it. */
+export interface Spoiler extends Example {
+  readonly type: ColumnType;
+}
+
+const SEQUEL_LENGTH = 20;
+
 /** Gathers what one field's cells show about its type. Each kind of fact is dropped once a cell rules it out. */
 export class FieldSurvey {
   numbers: NumberFacts | undefined;
   times: TimeFacts | undefined;
   clocks: ClockFacts | undefined;
-  /** The cell that made text of the column, and the type that it had until then. */
-  spoiler: (Example & { readonly type: ColumnType }) | undefined;
+
   /** The first value that is not a null word. */
   first: Example | undefined;
   /** The first text with spaces around it. */
@@ -46,6 +52,9 @@ export class FieldSurvey {
   #dictionary: Dictionary | undefined;
   #isVaried = false;
   #rowsInDictionary = 0;
+  #spoiler: Spoiler | undefined;
+  /** If the very first value was text, a survey of the few after it. */
+  #sequel: { readonly survey: FieldSurvey; count: number } | undefined;
 
   constructor(name: string, expectation: Expectation, conventions: Conventions, isJson: boolean) {
     const isOpen = expectation === "any" || expectation === "timeFirst";
@@ -57,6 +66,12 @@ export class FieldSurvey {
     if (isOpen || expectation === "time") this.times = new TimeFacts(this.header, conventions.dateOrder);
     if (isOpen || expectation === "clock") this.clocks = new ClockFacts(header.namesTime, !isOpen);
     if (isOpen) this.#booleans = new Set();
+  }
+
+  /** The cell that made text of a column whose other cells, as far as they were looked at, are something else. */
+  get spoiler(): Spoiler | undefined {
+    const type = this.#sequel?.survey.guess();
+    return this.first && type?.kind === "fixed" ? { ...this.first, type } : this.#spoiler;
   }
 
   /** The narrowest type for the cells so far, or undefined while they hold nothing but null words. */
@@ -98,6 +113,8 @@ export class FieldSurvey {
     this.#isNested ||= kind === Kind.nested && this.#isOpen;
     const text = written.trim();
     if (text !== written && text !== "") this.padded ??= { text: written, line };
+    if (this.#sequel && text !== this.first?.text && this.#sequel.count++ < SEQUEL_LENGTH)
+      this.#sequel.survey.add(text, kind, line);
     if (this.#isText || isNullWord(text)) return;
     const before = this.guess();
     const isQuotedJson = this.#isJson && kind === Kind.quoted;
@@ -113,7 +130,8 @@ export class FieldSurvey {
     if (!isClock) this.clocks = undefined;
     if (readBoolean(text) === undefined || /\d/.test(text)) this.#booleans = undefined;
     this.#booleans?.add(text);
-    if (this.#isText && before?.kind === "fixed") this.spoiler = { text, line, type: before };
+    if (this.#isText && before?.kind === "fixed") this.#spoiler = { text, line, type: before };
+    if (this.#isText && !before) this.#sequel = { survey: new FieldSurvey("", "any", {}, this.#isJson), count: 0 };
     if (this.#expectation === "timeFirst" && this.times?.type) {
       this.#expectation = "time";
       this.numbers = undefined;

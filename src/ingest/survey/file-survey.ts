@@ -2,7 +2,7 @@ import { quote } from "../../errors.js";
 import type { CsvKernel } from "../../kernels/csv.js";
 import { suggest } from "../../schema/suggest.js";
 import { readDate } from "../../time/date-text.js";
-import { Grid } from "../formats/grid.js";
+import { type BadRecord, Grid } from "../formats/grid.js";
 import type { Reader } from "../formats/reader.js";
 import { withCursor } from "../input/byte-cursor.js";
 import type { Input } from "../input/input.js";
@@ -37,6 +37,8 @@ export class FileSurvey {
   combinations = new Map<string, Combination>();
   /** Whether every record has been seen. */
   isWhole = false;
+  /** The first record that could not be divided into fields. */
+  firstBad: BadRecord | undefined;
   /** The column of each field that was seen. */
   readonly names: string[] = [];
 
@@ -66,6 +68,7 @@ export class FileSurvey {
         if (extent === "sample" && (rows >= SAMPLE_ROWS || cursor.offset > SAMPLE_BYTES + grid.capacity)) return false;
         if (sources.length === 0 || this.names.length < this.reader.fields.length) sources = this.#bindFields();
         for (const { field, survey } of sources) survey.scan(grid, field, scratch);
+        this.firstBad ??= grid.badRecords[0];
         rows += grid.rows + grid.badRecords.length;
         if (extent === "whole") {
           onProgress?.({ file: file.name, stage: "checking", bytesRead: file.position, totalBytes: file.size });
