@@ -1,6 +1,6 @@
 export type { DatabaseOptions } from "./database/database.js";
 export type { LocationInfo, TableInfo } from "./database/info.js";
-export type { Table } from "./database/table.js";
+export type { FollowOptions, Table, Update } from "./database/table.js";
 export type { TransactionOptions, Writer, WriterOptions } from "./database/writer.js";
 export { type ErrorCode, SplayedError } from "./errors.js";
 export type { ImportOptions, ImportResult } from "./ingest/import.js";

@@ -4,13 +4,18 @@ import { instantiate } from "./module.js";
 
 type PerLane<Name extends string, Kernel> = Record<`${Name}_${Lane["name"]}`, Kernel>;
 
-type Exports = Record<"VALUES" | "MASK" | "RESULT", { value: number }> &
+type Exports = Record<"VALUES" | "OPERANDS" | "MASK" | "RESULT", { value: number }> &
   PerLane<"keepRange", (rows: number, low: Scalar, high: Scalar, except: Scalar, invert: boolean) => void> &
   PerLane<"figures", (rows: number, nullValue: Scalar, lowest: Scalar, highest: Scalar) => void> &
   PerLane<"sum", (rows: number, nullValue: Scalar) => number> & {
     countMask(rows: number): number;
     compact(rows: number, width: number): void;
+    combineIntegers(rows: number, operation: number): number;
   };
+
+/** `floor` rounds the first operand down to a multiple of the second, which must be positive. */
+export type IntegerOperation = (typeof INTEGER_OPERATIONS)[number];
+const INTEGER_OPERATIONS = ["+", "-", "*", "%", "floor"] as const;
 
 /** The values that a comparison keeps: those from `low` to `high` other than `except` or, inverted, all the others. */
 export interface ValueRange {
@@ -66,6 +71,19 @@ class BlockKernels {
       ? result.getFloat64(0, true)
       : (result.getBigInt64(0, true) << 32n) + result.getBigInt64(8, true);
     return { sum, count };
+  }
+
+  /**
+   * Combines 64-bit integers row by row. Null in gives null out, as does a remainder by zero. Returns the first row
+   * whose result does not fit, or -1. It overwrites the shared buffer.
+   */
+  combine(operation: IntegerOperation, left: BigInt64Array, right: BigInt64Array, into: BigInt64Array): number {
+    const values = new BigInt64Array(this.#memory, this.#kernels.VALUES.value, into.length);
+    values.set(left);
+    new BigInt64Array(this.#memory, this.#kernels.OPERANDS.value, into.length).set(right);
+    const misfit = this.#kernels.combineIntegers(into.length, INTEGER_OPERATIONS.indexOf(operation));
+    into.set(values);
+    return misfit;
   }
 
   /** The figures of at most a block of values. It overwrites the shared buffer. */

@@ -97,6 +97,11 @@ export class RegionedColumnSourceManager {
     return RowSet.concat(this.locationTable.map(({ rowSet }) => rowSet));
   }
 
+  /** The location that a region stands for, even if it has since been removed. */
+  locationOfRegion(region: number): TableLocation {
+    return this.#regions[region];
+  }
+
   /** Adds a location, whose rows come in at the next refresh. */
   addLocation(location: TableLocation): void {
     const id = addressId(location.key);

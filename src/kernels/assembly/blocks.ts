@@ -4,6 +4,7 @@
 const BLOCK_ROWS = 16384;
 
 export const VALUES: usize = memory.data(BLOCK_ROWS * 8, 16);
+export const OPERANDS: usize = memory.data(BLOCK_ROWS * 8, 16);
 export const MASK: usize = memory.data(BLOCK_ROWS / 8, 16);
 export const RESULT: usize = memory.data(32, 16);
 
@@ -144,6 +145,43 @@ function sumIntegers<T>(rows: i32, nullValue: T): i32 {
 
 function addLanes(pair: v128): i64 {
   return i64x2.extract_lane(pair, 0) + i64x2.extract_lane(pair, 1);
+}
+
+const NULL_I64 = i64.MIN_VALUE;
+
+/**
+ * VALUES becomes VALUES combined with OPERANDS, as i64. `operation` counts through + - * % and rounding down to a
+ * multiple. Returns the first row whose result does not fit, or -1.
+ */
+export function combineIntegers(rows: i32, operation: i32): i32 {
+  for (let row = 0; row < rows; row++) {
+    const at = (<usize>row) << 3;
+    const a = load<i64>(VALUES + at);
+    const b = load<i64>(OPERANDS + at);
+    let result = NULL_I64;
+    if (a !== NULL_I64 && b !== NULL_I64 && (operation < 3 || b !== 0)) {
+      let fits = true;
+      if (operation === 0) {
+        result = a + b;
+        fits = ((a ^ result) & (b ^ result)) >= 0;
+      } else if (operation === 1) {
+        result = a - b;
+        fits = ((a ^ b) & (a ^ result)) >= 0;
+      } else if (operation === 2) {
+        result = a * b;
+        fits = abs<f64>(<f64>a * <f64>b) < 9e18 || (result !== NULL_I64 && result / b === a);
+      } else if (operation === 3) {
+        result = a % b;
+      } else {
+        const rest = a % b;
+        result = a - rest - (rest < 0 ? b : 0);
+        fits = result <= a;
+      }
+      if (!fits || result === NULL_I64) return row;
+    }
+    store<i64>(VALUES + at, result);
+  }
+  return -1;
 }
 
 // WebAssembly exports no generics, so each lane has its own names.

@@ -1,0 +1,52 @@
+import type { Columns } from "../schema/row-types.js";
+
+/** The name of one of a table's columns. */
+export type NameOf<C extends Columns> = keyof C & string;
+
+/** What `aggregate` takes. */
+export interface AggregateOptions<Bin extends string, By extends string, Aggregates> {
+  /** Time columns and the widths of their bins: a duration such as `PT1M`, nanoseconds, or a period such as `P1D`. */
+  readonly bin?: { readonly [Name in Bin]: string | bigint };
+  /** The columns to group by. */
+  readonly by?: readonly By[];
+  /** Names and their aggregates, such as `{ Volume: "sum(Size)" }`. */
+  readonly columns?: Aggregates;
+}
+
+type Flat<T> = { [Name in keyof T]: T[Name] } & {};
+
+/** The type of a column that is named outright. That of any other expression is known only when it is checked. */
+type Operand<C extends Columns, Text extends string> = Text extends keyof C
+  ? C[Text]
+  : Text extends `\`${infer Name extends NameOf<C>}\``
+    ? C[Name]
+    : unknown;
+
+type SumOf<Spec> = Spec extends "float32" | "float64"
+  ? "float64"
+  : Spec extends "decimal"
+    ? "decimal"
+    : Spec extends "boolean" | "int8" | "int16" | "int32" | "int64"
+      ? "int64"
+      : unknown;
+
+type AggregateOf<
+  C extends Columns,
+  Text,
+> = Text extends `${"count" | "countDistinct" | "avg" | "std" | "wavg"}(${string})`
+  ? "float64"
+  : Text extends `sum(${infer Argument})`
+    ? SumOf<Operand<C, Argument>>
+    : Text extends `${"min" | "max" | "first" | "last"}(${infer Argument})`
+      ? Operand<C, Argument>
+      : unknown;
+
+/** The columns that `aggregate` gives. */
+export type Aggregated<C extends Columns, Key extends keyof C, Aggregates> = Flat<
+  Pick<C, Key> & { [Name in keyof Aggregates]: AggregateOf<C, Aggregates[Name]> }
+>;
+
+/** The columns that `derive` gives. */
+export type Derived<C extends Columns, Values> = Flat<
+  Omit<C, keyof Values> & { [Name in keyof Values]: Operand<C, Values[Name] & string> }
+>;

@@ -1,0 +1,80 @@
+import type { RowSlice } from "../../rows/row-slice.js";
+import { Evaluator } from "../expression/evaluator.js";
+import type { Filter } from "../expression/expr.js";
+import type { Report, StepName } from "../report.js";
+import type { Cells, Run } from "../step.js";
+import { binarySearch } from "./binary-search.js";
+import { dictionaryLookup } from "./dictionary.js";
+import { intersect, noneOf, subtract, tighten, unite } from "./masks.js";
+import { metadataSteps, type PushdownStep } from "./narrowing.js";
+import { scan } from "./scan.js";
+
+/** Rows that pass a filter for certain, and those that may. All the others fail it. */
+interface Split {
+  readonly match: RowSlice;
+  readonly maybe: RowSlice;
+}
+
+/** Finds the rows of a view that pass a filter, by the cheapest steps that can tell. */
+export class Sieve {
+  readonly #filter: Filter;
+  readonly #evaluator: Evaluator;
+  readonly #steps: readonly PushdownStep[];
+  readonly #report: Report | undefined;
+
+  constructor(filter: Filter, cells: Cells, { costCeiling, report }: Run) {
+    const evaluator = new Evaluator(cells);
+    const steps = [...metadataSteps(evaluator), dictionaryLookup(evaluator), binarySearch(cells)];
+    this.#filter = filter;
+    this.#evaluator = evaluator;
+    this.#steps = steps.filter(({ cost }) => cost <= costCeiling).sort((a, b) => a.cost - b.cost);
+    this.#report = cells.locationOf && report;
+  }
+
+  /** The rows of a slice that pass. */
+  keep(rows: RowSlice): RowSlice {
+    if (rows.count === 0) return rows;
+    let filter = this.#filter;
+    let split: Split = { match: noneOf(rows), maybe: rows };
+    for (const step of this.#steps) {
+      const rest = step.narrow(filter, rows);
+      if (rest === filter) continue;
+      filter = rest;
+      split = this.#advance(step.name, split, splitBy(filter, rows));
+      if (split.maybe.count === 0) return tighten(split.match);
+    }
+    const match = unite(split.match, scan(filter, split.maybe, this.#evaluator));
+    this.#advance("scan", split, { match, maybe: noneOf(rows) });
+    return tighten(match);
+  }
+
+  #advance(step: StepName, before: Split, after: Split): Split {
+    const [had, left] = [before, after].map(({ match, maybe }) => match.count + maybe.count);
+    this.#report?.settled(step, before.maybe, had - left, after.match.count - before.match.count, left);
+    return after;
+  }
+}
+
+function splitBy(filter: Filter, rows: RowSlice): Split {
+  const match = bound(filter, rows, false);
+  return { match, maybe: subtract(bound(filter, rows, true), match) };
+}
+
+/** The rows that pass if every test that is still open turns out as `hope`. */
+function bound(filter: Filter, rows: RowSlice, hope: boolean): RowSlice {
+  switch (filter.kind) {
+    case "test":
+      return hope ? rows : noneOf(rows);
+    case "rows":
+      return intersect(rows, filter.rows);
+    case "not":
+      return subtract(rows, bound(filter.term, rows, !hope));
+    case "all":
+      return filter.terms.reduce((kept, term) => bound(term, kept, hope), rows);
+    case "any":
+      return subtract(
+        rows,
+        filter.terms.reduce((open, term) => subtract(open, bound(term, open, hope)), rows),
+      );
+  }
+}
