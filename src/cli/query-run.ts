@@ -13,7 +13,7 @@ import type { QueryFlags } from "./query.js";
 import { untilInterrupted } from "./terminal.js";
 
 const REDRAW_MILLIS = 100;
-const FORMATS_BY_EXTENSION: Readonly<Record<string, string>> = { ndjson: "jsonl", arrows: "arrow", feather: "arrow" };
+const FORMATS_BY_EXTENSION: Readonly<Record<string, string>> = { ndjson: "jsonl", arrows: "arrow" };
 
 /** Everything about the output. */
 interface Output {

@@ -119,6 +119,13 @@ export class Table<C extends Columns = Columns> {
     return this.query.read(readColumns) as Promise<ColumnArrays<C>>;
   }
 
+  /** The rows as bytes in Arrow's IPC stream format, for `tableFromIPC` of any Arrow library. */
+  async toArrow(): Promise<Uint8Array> {
+    // Which rows count is settled before the wait for the library.
+    const query = this.query.pinned();
+    return query.read((await import("../query/arrow/stream.js")).readArrow);
+  }
+
   /** The rows a few thousand at a time, each batch as `toColumns` gives it, in bounded memory. */
   batches(): AsyncIterableIterator<ColumnArrays<C>> {
     return this.query.frames(loadColumns) as AsyncIterableIterator<ColumnArrays<C>>;
