@@ -29,6 +29,8 @@ export interface StreamAppenderOptions {
 export class StreamAppender {
   readonly definition: TableDefinition;
   readonly router: Router;
+  /** Whether `commit` has come so far that it may take effect even if it throws. */
+  mayHaveCommitted = false;
   readonly #stream: TableStream;
   readonly #options: StreamAppenderOptions;
   /** The table as it was when this began, which `commit` must still find. */
@@ -181,6 +183,7 @@ export class StreamAppender {
         return { stream: key.stream, partition: key.partition, isNew, checksum };
       });
       for (const commit of staged.values()) commit.promise();
+      this.mayHaveCommitted = true;
       this.#stream.commit(intent, imports ?? this.#stream.imports, () => {
         for (const table of tables) staged.get(table)?.publish();
       });

@@ -95,7 +95,7 @@ export class ImportRun {
         this.#skipped.push(`${shown(file.name)}: ${ALREADY_IMPORTED}`);
         continue;
       }
-      const survey = new FileSurvey(input, await openReader(input, target.csvHints), target);
+      const survey = new FileSurvey(input, await openReader(input, target.hints), target);
       await survey.read(this.#kernel, "sample");
       this.#histories.set(survey, history);
     }
@@ -145,7 +145,8 @@ export class ImportRun {
         warnings: warningsOf(target, plan, loads),
       };
     } catch (error) {
-      rejects.discard();
+      // Past its record of intent a commit is completed by the next writer, and these rows then count as dealt with.
+      if (!appender.mayHaveCommitted) rejects.discard();
       throw error;
     } finally {
       appender.release();

@@ -11,7 +11,7 @@ const kernel = new CsvKernel();
 
 async function objectsIn(text, windowBytes) {
   const grid = new Grid(kernel, "in.json", windowBytes);
-  const reader = new JsonReader();
+  const reader = new JsonReader({ holdsJson: () => false });
   const objects = [];
   const chunks = (async function* () {
     yield Buffer.from(text);
@@ -88,7 +88,7 @@ describe("JSON is refused for", () => {
     ["an array of arrays", "[[1,2],[3,4]]", /not a JSON object/],
     ["a repeated key", '{"a":1,"a":2}', /"a" twice/],
     ["a fault within a nested value", '{"a":[1,]}', /line 1, column "a"/],
-    ["half a surrogate pair", '{"a":"\\ud800"}', /not valid JSON/],
+    ["half a surrogate pair", '{"a":"\\ud800"}', /line 1: "a" has half of a surrogate pair/],
     ["nesting past 100", nested(101), /100 deep/],
     ["ever more keys", Array.from({ length: 5000 }, (_, key) => `{"k${key}":1}\n`).join(""), /4,096 columns/],
   ])("%s", async (_, content, cause) => {

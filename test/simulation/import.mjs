@@ -28,6 +28,7 @@ export async function runImport(seed) {
     const machine = new Machine(random);
     if (seed % 3 > 0) await run(machine, "first.csv");
     const replace = seed % 3 === 2;
+    const before = machine.afterPowerCut(random);
     const cuts = [];
     machine.onStep = () => cuts.push(machine.afterPowerCut(random));
     const { rejectsFile } = await run(machine, "second.csv", { replace });
@@ -42,6 +43,16 @@ export async function runImport(seed) {
       observe(cut);
       await run(cut, "second.csv", { replace });
       assert.deepEqual(observe(cut), imported, `Seed ${seed}: importing again gave other rows`);
+    }
+    for (let after = 0; ; after++) {
+      const failing = before.afterPowerCut(random);
+      failing.fault = { kind: "failed sync", after };
+      await run(failing, "second.csv", { replace }).catch(() => {});
+      if (failing.fault) break;
+      await run(failing, "second.csv", { replace });
+      const rejects = [...failing.find(ROOT).entries.values()].map(({ cached }) => cached).join();
+      assert.match(rejects, /soon/, `Seed ${seed}: a failed commit lost a rejected row`);
+      assert.deepEqual(observe(failing), imported, `Seed ${seed}: importing after a failure gave other rows`);
     }
     return cuts.length + 10;
   } finally {

@@ -3,9 +3,15 @@ import { MAX_COLUMNS } from "../../schema/define-table.js";
 import { MAX_JSON_DEPTH } from "../../schema/json-text.js";
 import type { ByteCursor } from "../input/byte-cursor.js";
 import { refusal } from "../refusal.js";
-import type { Grid } from "./grid.js";
+import { type Grid, Kind } from "./grid.js";
 import { CLOSE_ARRAY, CLOSE_OBJECT, COLON, COMMA, JsonScanner, OPEN_ARRAY, OPEN_OBJECT } from "./json-scanner.js";
 import { type Field, type Reader, tooManyFields } from "./reader.js";
+
+/** What a JSON reader is told. */
+export interface JsonHints {
+  /** Whether a key's column is known to be of the type `json`. */
+  holdsJson(key: string): boolean;
+}
 
 /** A key that has been met. */
 interface Key extends Field {
@@ -33,6 +39,8 @@ export class JsonReader implements Reader {
   #isInArray = false;
   /** Whether an object has stood by itself, after which an array is a bad line. */
   #hasLines = false;
+
+  constructor(private readonly hints: JsonHints) {}
 
   async *batches(grid: Grid, cursor: ByteCursor): AsyncGenerator<void, void> {
     const scanner = new JsonScanner(grid);
@@ -105,6 +113,9 @@ export class JsonReader implements Reader {
       if (!key || !scanner.take(COLON) || !scanner.value(!this.#isInArray)) return NOT_JSON;
       if (key.index >= grid.width) return TOO_NARROW;
       if (key.lastObject === object) return `this object has the key ${quote(key.name)} twice`;
+      if (scanner.isUnpaired && !this.hints.holdsJson(key.name)) {
+        return `${quote(key.name)} has half of a surrogate pair, which only a column of the type json can hold`;
+      }
       grid.put(key.index, grid.rows, scanner.start, scanner.end, scanner.kind);
       key.lastObject = object;
       previous.next = key;
@@ -114,7 +125,7 @@ export class JsonReader implements Reader {
   }
 
   #readKey(grid: Grid, scanner: JsonScanner): Key | undefined {
-    if (!scanner.string()) return undefined;
+    if (!scanner.string() || scanner.kind !== Kind.quoted) return undefined;
     const name = grid.kernel.bytes.toString("utf8", scanner.start, scanner.end);
     let key = this.#keys.get(name);
     if (!key) {

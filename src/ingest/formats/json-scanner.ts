@@ -22,6 +22,8 @@ export class JsonScanner {
   start = 0;
   end = 0;
   kind: number = Kind.bare;
+  /** Whether the last value is a string with half of a surrogate pair. It is left as it was written, like a nested one. */
+  isUnpaired = false;
   /** Where the next unescaped text goes. */
   spare = 0;
   #bytes: Buffer;
@@ -69,6 +71,7 @@ export class JsonScanner {
   /** Reads a value. Within a line of JSON Lines, `isLine`, a brace that starts a line starts another record. */
   value(isLine: boolean, mostDepth = MAX_JSON_DEPTH): boolean {
     const first = this.peek();
+    this.isUnpaired = false;
     if (first === QUOTE) return this.string();
     const isNested = first === OPEN_OBJECT || first === OPEN_ARRAY;
     this.start = this.at;
@@ -90,7 +93,12 @@ export class JsonScanner {
     this.kind = Kind.quoted;
     if (!hasEscapes) return true;
     const text = parseJson(bytes.toString("utf8", opening, this.at));
-    if (typeof text !== "string" || !text.isWellFormed()) return false;
+    if (typeof text !== "string") return false;
+    this.isUnpaired = !text.isWellFormed();
+    if (this.isUnpaired) {
+      [this.start, this.end, this.kind] = [opening, this.at, Kind.nested];
+      return true;
+    }
     const room = this.end - this.start;
     this.start = this.spare;
     this.spare += bytes.write(text, this.spare, room);

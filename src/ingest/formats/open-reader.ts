@@ -1,10 +1,10 @@
 import type { Input } from "../input/input.js";
 import { type CsvHints, CsvReader } from "./csv-reader.js";
-import { JsonReader } from "./json-reader.js";
+import { type JsonHints, JsonReader } from "./json-reader.js";
 import type { Reader } from "./reader.js";
 
 /** A reader for one file. Arrow's libraries are loaded only for Arrow. */
-export async function openReader({ format, chunks }: Input, hints: CsvHints): Promise<Reader> {
+export async function openReader({ format, chunks }: Input, hints: CsvHints & JsonHints): Promise<Reader> {
   if (format === "csv") return new CsvReader(hints);
-  return format === "json" ? new JsonReader() : new (await import("./arrow-reader.js")).ArrowReader(chunks);
+  return format === "json" ? new JsonReader(hints) : new (await import("./arrow-reader.js")).ArrowReader(chunks);
 }

@@ -12,6 +12,7 @@ import {
 import { UTC, type Zone, zoneOf } from "../../time/zone.js";
 import { isNumber } from "../cells/reading.js";
 import type { CsvHints } from "../formats/csv-reader.js";
+import type { JsonHints } from "../formats/json-reader.js";
 import type { Declared, Request } from "../options.js";
 import type { Expectation } from "../survey/field-survey.js";
 import { ColumnNames, findName, foldName } from "./names.js";
@@ -62,8 +63,8 @@ export class Target {
     return this.request.combine.length > 0 ? this.request.combine : (this.settings.combine ?? []);
   }
 
-  /** What a reader of CSV should know. */
-  get csvHints(): CsvHints {
+  /** What a reader of text should know. */
+  get hints(): CsvHints & JsonHints {
     const { request, settings, definition } = this;
     const names = [...(definition?.columns.map(({ name }) => name) ?? []), ...this.names.sources.values()];
     const isDeclared = (name: string): boolean => this.declared(name.trim()) !== undefined;
@@ -76,6 +77,7 @@ export class Target {
       knownNames: new Set([...names, ...request.types.keys()].map(foldName)),
       // A query prints a row of nulls as empty cells. Anywhere else they are the leavings of a spreadsheet.
       keepsEmptyRows: (fields) => isDefined || fields.every(isDeclared) || definition?.columns.length === 1,
+      holdsJson: (key) => (this.declared(key) ?? this.column(findName(key, names) ?? key))?.type === COLUMN_TYPES.json,
     };
   }
 
