@@ -7,6 +7,7 @@ export type { ImportDetails, SortColumn } from "./format/checkpoint.js";
 export type { LocationAddress } from "./format/layout.js";
 export type { Figures } from "./kernels/figures.js";
 export type { Catalog } from "./locations/catalog.js";
+export type { DataIndex } from "./locations/data-index.js";
 export { compareKeys, locationKey, type TableLocationKey } from "./locations/location-key.js";
 export { type PollingOptions, PollingTableLocationProvider } from "./locations/polling-provider.js";
 export {

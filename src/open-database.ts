@@ -1,5 +1,6 @@
 import { DatabaseCore, type DatabaseOptions } from "./database/database.js";
 import type { ImportOptions, ImportResult } from "./ingest/import.js";
+import type { IndexOptions, IndexResult } from "./maintenance/add-index.js";
 import type { Repair } from "./maintenance/repair.js";
 import type { VerifyResult } from "./maintenance/verify.js";
 import type { TableDefinition } from "./schema/definition.js";
@@ -13,6 +14,11 @@ export class Database extends DatabaseCore {
     options?: ImportOptions,
   ): Promise<ImportResult> {
     return (await import("./ingest/import.js")).importFiles(this.store, table, sources, options);
+  }
+
+  /** Adds a data index on these columns, for the rows that are there and those to come. */
+  async index(table: string, columns: readonly string[], options?: IndexOptions): Promise<IndexResult> {
+    return (await import("./maintenance/add-index.js")).addIndex(this.store, table, columns, options);
   }
 
   /** Checks every checksum and invariant of a table, or of all of them. It only reads, and writers may go on. */

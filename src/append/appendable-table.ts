@@ -1,6 +1,5 @@
 import { quote, SplayedError } from "../errors.js";
 import {
-  type Checkpoint,
   type ImportDetails,
   type LocationDescription,
   MAX_LOCATION_ROWS,
@@ -10,6 +9,7 @@ import type { ColumnState } from "../format/column-state.js";
 import type { TableLocationKey } from "../locations/location-key.js";
 import type { ColumnData, RowBatch } from "../rows/row-batch.js";
 import type { TableDefinition } from "../schema/definition.js";
+import { checkIndexes, type Indexes, isKeyType, joinIndexes } from "../schema/indexes.js";
 import { checkOptions } from "../schema/options.js";
 import { unknownColumn } from "../schema/suggest.js";
 import { type ColumnOwner, LocalAppendableColumn } from "./appendable-column.js";
@@ -19,6 +19,7 @@ import type { LocationCommit, Numbered } from "./location-commit.js";
 import { type AppendOptions, prepareLocation } from "./prepare-location.js";
 import { SharedRun } from "./shared-run.js";
 import type { Staged } from "./staging.js";
+import { Upkeep } from "./upkeep.js";
 import { keyOf, type WritableTableLocation } from "./writable-location.js";
 import type { WriteGuard } from "./write-guard.js";
 
@@ -55,7 +56,7 @@ export class LocalAppendableTable implements AsyncDisposable {
   /** Every column but the partition column, by name. */
   readonly columns: ReadonlyMap<string, LocalAppendableColumn>;
   readonly #writeThrough: boolean;
-  readonly #generation: string;
+  readonly #upkeep: Upkeep;
   readonly #guard: WriteGuard;
   readonly #commit: LocationCommit;
   readonly #buffers: readonly ColumnBuffer[];
@@ -82,7 +83,7 @@ export class LocalAppendableTable implements AsyncDisposable {
     );
     this.definition = checkpoint.description.definition;
     this.#writeThrough = options.writeThrough ?? false;
-    this.#generation = checkpoint.generation;
+    this.#upkeep = new Upkeep(location.store, commit.folder, checkpoint);
     this.#guard = guard;
     this.#commit = commit;
     this.#current = this.#finished = { size: checkpoint.rows, description: checkpoint.description };
@@ -107,6 +108,11 @@ export class LocalAppendableTable implements AsyncDisposable {
         new LocalAppendableColumn(column, this.#buffers[index], owner),
       ]),
     );
+    const dataIndexes = joinIndexes(
+      checkpoint.description.dataIndexes,
+      checkIndexes(definition.indexes, this.definition),
+    );
+    if (dataIndexes !== checkpoint.description.dataIndexes) this.#describe({ dataIndexes });
   }
 
   /** Does ahead of time what the constructor would do to the location. Returns the number of rows that readers see. */
@@ -182,19 +188,24 @@ export class LocalAppendableTable implements AsyncDisposable {
     this.#describe({ importDetails: { ...details } });
   }
 
-  /** Records the columns that the location is sorted by, most significant first. */
+  /**
+   * Declares the columns that the location is sorted by, most significant first. Each flush checks the new rows. One
+   * that is out of order is kept, and readers are from then on told only of the columns that are still in order.
+   */
   setSortedColumns(sortedColumns: readonly SortColumn[]): void {
     for (const { column, order } of sortedColumns) {
-      this.column(column);
+      const { type } = this.definition.column(this.column(column).name);
+      if (!isKeyType(type))
+        throw new SplayedError("BAD_ARGUMENT", `${quote(column)} is ${type.name}, which has no sort order on disk.`);
       if (order === "ascending" || order === "descending") continue;
       throw new SplayedError("BAD_ARGUMENT", `${quote(order)} is not an order. Use ascending or descending.`);
     }
     this.#describe({ sortedColumns: sortedColumns.map(({ column, order }) => ({ column, order })) });
   }
 
-  /** Records the columns of each data index that the location has. */
-  setDataIndexes(dataIndexes: readonly (readonly string[])[]): void {
-    this.#describe({ dataIndexes: dataIndexes.map((index) => index.map((name) => this.column(name).name)) });
+  /** Sets the columns of each data index. The next flush builds those that are new, and later ones keep them up. */
+  setDataIndexes(dataIndexes: Indexes): void {
+    this.#describe({ dataIndexes: checkIndexes(dataIndexes, this.definition) });
   }
 
   /** Starts a transaction, aborting any that is open. */
@@ -225,7 +236,9 @@ export class LocalAppendableTable implements AsyncDisposable {
     this.#guard.run(() => {
       for (const buffer of this.#buffers) buffer.drain();
       if (this.#flushedContents === this.#finished) return;
-      this.#flushed = this.#commit.number(this.#checkpoint());
+      const { size, description } = this.#finished;
+      const columns = this.#buffers.map(({ accepted }) => accepted.state as ColumnState);
+      this.#flushed = this.#commit.number(this.#upkeep.next(size, description, columns));
       this.#flushedContents = this.#finished;
       if (this.#writeThrough) this.#commit.flush(this.#flushed);
     });
@@ -279,6 +292,7 @@ export class LocalAppendableTable implements AsyncDisposable {
 
   /** Gives up the lock and the files without saving anything more. It is safe to call at any time, and again. */
   release(): void {
+    this.#upkeep.rest();
     this.#commit.release();
   }
 
@@ -289,6 +303,7 @@ export class LocalAppendableTable implements AsyncDisposable {
   /** @internal Writes the waiting rows, and gives up descriptors and dictionaries until there are more. */
   rest(): void {
     for (const buffer of this.#buffers) buffer.rest();
+    this.#upkeep.rest();
   }
 
   /** @internal The first half of a force without write-through. Undefined if there is nothing to publish. */
@@ -315,12 +330,6 @@ export class LocalAppendableTable implements AsyncDisposable {
     if (this.#writeThrough) await this.#commit.force(numbered);
     else (await this.stage())?.publish();
     this.#forced = numbered;
-  }
-
-  #checkpoint(): Checkpoint {
-    const { size, description } = this.#finished;
-    const columns = this.#buffers.map(({ accepted }) => accepted.state as ColumnState);
-    return { generation: this.#generation, rows: size, modifiedMillis: Date.now(), description, columns };
   }
 
   #describe(changes: Partial<LocationDescription>): void {

@@ -1,12 +1,5 @@
 import { BLOCK_RECORD_BYTES, writeBlockRecord } from "../format/block-record.js";
-import { checksum } from "../format/checksum.js";
-import {
-  type ColumnState,
-  type FileRole,
-  type FileState,
-  figuresLane,
-  openBlockRecord,
-} from "../format/column-state.js";
+import { type ColumnState, type FileRole, figuresLane, openBlockRecord } from "../format/column-state.js";
 import { joinFigures, NO_FIGURES } from "../kernels/figures.js";
 import { BLOCK_ROWS } from "../kernels/lanes.js";
 import { ColumnFiles } from "../locations/column-files.js";
@@ -84,11 +77,11 @@ export class ColumnWriter implements EncodingContext {
     const { entries, heap, figures } = ENCODERS[this.type.layout](this, data, from, to);
     const files = { ...this.#state.files };
     const symbols = this.#dictionary?.takeNew(files.symbolBytes.length);
-    files.data = this.#append(files.data, entries);
-    if (heap) files.heap = this.#append(files.heap, heap);
+    files.data = this.#folder.append(files.data, entries);
+    if (heap) files.heap = this.#folder.append(files.heap, heap);
     if (symbols) {
-      files.symbolEnds = this.#append(files.symbolEnds, symbols.ends);
-      files.symbolBytes = this.#append(files.symbolBytes, symbols.bytes);
+      files.symbolEnds = this.#folder.append(files.symbolEnds, symbols.ends);
+      files.symbolBytes = this.#folder.append(files.symbolBytes, symbols.bytes);
     }
     const { rows, openFigures } = this.#state;
     this.#state = { rows: rows + to - from, files, openFigures: joinFigures(openFigures, figures) };
@@ -99,15 +92,10 @@ export class ColumnWriter implements EncodingContext {
     const record = Buffer.allocUnsafe(BLOCK_RECORD_BYTES);
     writeBlockRecord(record, 0, openBlockRecord(this.#state), figuresLane(this.type));
     const files = { ...this.#state.files };
-    files.blocks = this.#append(files.blocks, record);
+    files.blocks = this.#folder.append(files.blocks, record);
     files.data = { ...files.data, checksum: 0 };
     if (files.heap) files.heap = { ...files.heap, checksum: 0 };
     this.#state = { rows: this.#state.rows, files, openFigures: NO_FIGURES };
-  }
-
-  #append(file: FileState, bytes: Uint8Array): FileState {
-    this.#folder.write(file.name, bytes, file.length);
-    return { name: file.name, length: file.length + bytes.length, checksum: checksum(bytes, file.checksum) };
   }
 
   #readBack<T>(read: (files: ColumnFiles) => T): T {

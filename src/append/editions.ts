@@ -1,7 +1,7 @@
 import { quote, SplayedError } from "../errors.js";
 import { type Checkpoint, filesOf } from "../format/checkpoint.js";
 import { type ColumnState, emptyColumnState } from "../format/column-state.js";
-import { SplayedColumn } from "../locations/splayed-column.js";
+import { ReadBack } from "../locations/read-back.js";
 import type { LocalStore } from "../locations/store.js";
 import { chunkToData, newChunk } from "../rows/chunk.js";
 import { RowSet } from "../rows/row-set.js";
@@ -19,13 +19,14 @@ export function emptyCheckpoint(
 ): Checkpoint {
   const edition = (replaced?.description.edition ?? 0) + 1;
   const columns = definition.storedColumns.map((column) => emptyColumnState(column, edition));
-  const retired = replaced ? retire(replaced, columns) : [];
+  const retired = replaced ? retire(replaced, { columns, indexes: [] }) : [];
   return {
     generation: Buffer.from(crypto.getRandomValues(new Uint8Array(16))).toString("hex"),
     rows: 0,
     modifiedMillis: Date.now(),
     description: { definition, partition, edition, importDetails: {}, sortedColumns: [], dataIndexes: [], retired },
     columns,
+    indexes: [],
   };
 }
 
@@ -54,18 +55,19 @@ export function evolve(
     const isUnchanged = index !== undefined && isSameType(earlier.storedColumns[index].type, column.type);
     return isUnchanged ? before.columns[index] : rewrite(store, folder, before, column, edition);
   });
-  const isKept = (name: string): boolean => definition.find(name) !== undefined;
+  const isKept = (name: string): boolean => definition.find(name)?.id === earlier.column(name).id;
   const { sortedColumns, dataIndexes } = before.description;
   const firstLost = sortedColumns.findIndex(({ column }) => !isKept(column));
+  const indexes = before.indexes.filter((_, at) => dataIndexes[at].every(isKept));
   const description = {
     ...before.description,
     definition,
     edition,
     sortedColumns: firstLost < 0 ? sortedColumns : sortedColumns.slice(0, firstLost),
     dataIndexes: dataIndexes.filter((index) => index.every(isKept)),
-    retired: retire(before, columns),
+    retired: retire(before, { columns, indexes }),
   };
-  return { ...before, description, columns };
+  return { ...before, description, columns, indexes };
 }
 
 function rewrite(
@@ -75,12 +77,12 @@ function rewrite(
   column: ColumnDefinition,
   edition: number,
 ): ColumnState {
-  const source = new SplayedColumn({ store, folder: folder.path, checkpoint }, column);
+  const source = new ReadBack(store, folder.path, checkpoint);
   const writer = new ColumnWriter(store, folder, column.type, emptyColumnState(column, edition));
   try {
     for (const slice of RowSet.range(0, checkpoint.rows).slices()) {
       const chunk = newChunk(column.type, slice.count);
-      source.fill(chunk, 0, slice);
+      source.columnLocation(column).fill(chunk, 0, slice);
       writer.write(chunkToData(column.type, chunk), 0, slice.count);
     }
   } finally {
@@ -89,8 +91,12 @@ function rewrite(
   return writer.state;
 }
 
-function retire(before: Checkpoint, columns: readonly ColumnState[]): Checkpoint["description"]["retired"] {
-  const kept = new Set(filesOf({ columns }).map(({ name }) => name));
+/** The retired files of a checkpoint that follows `before` and has only these columns and indexes. */
+export function retire(
+  before: Checkpoint,
+  after: Pick<Checkpoint, "columns" | "indexes">,
+): Checkpoint["description"]["retired"] {
+  const kept = new Set(filesOf(after).map(({ name }) => name));
   const files = filesOf(before).flatMap(({ name, length }) => (length > 0 && !kept.has(name) ? [name] : []));
   return [...stillRetired(before), ...(files.length > 0 ? [{ files, atMillis: Date.now() }] : [])];
 }

@@ -1,4 +1,6 @@
 import { join } from "node:path";
+import { checksum } from "../format/checksum.js";
+import type { FileState } from "../format/column-state.js";
 import type { Files } from "../io/files.js";
 import type { PooledFile } from "../io/pooled-file.js";
 import { allFinished } from "./shared-run.js";
@@ -30,6 +32,12 @@ export class LocationFolder {
     const file = this.#open.get(name) as PooledFile;
     this.#unsynced.add(file);
     file.write(bytes, byteOffset);
+  }
+
+  /** Writes at the end of a file, and returns its new state. */
+  append(file: FileState, bytes: Uint8Array): FileState {
+    this.write(file.name, bytes, file.length);
+    return { name: file.name, length: file.length + bytes.length, checksum: checksum(bytes, file.checksum) };
   }
 
   /** Cuts off the end of a file that has been written here. That need not be synced: those bytes were never committed. */

@@ -56,6 +56,9 @@ export function checkAppendable(store: LocalStore, folder: string, checkpoint: C
       column.close();
     }
   }
+  for (const { name, length } of filesOf({ columns: [], indexes: checkpoint.indexes })) {
+    store.files.reading(join(folder, name), (file) => file.expectLength(length));
+  }
 }
 
 /**

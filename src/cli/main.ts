@@ -4,6 +4,7 @@ import { Command, CommanderError } from "commander";
 import { SplayedError } from "../errors.js";
 import { demoCommand } from "./demo.js";
 import { importCommand } from "./import.js";
+import { indexCommand } from "./index-command.js";
 import { infoCommand } from "./info.js";
 import { queryCommand } from "./query.js";
 import { repairCommand } from "./repair.js";
@@ -27,6 +28,7 @@ for (const command of [
   queryCommand(),
   infoCommand(),
   watchCommand(),
+  indexCommand(),
   verifyCommand(),
   repairCommand(),
   demoCommand(),

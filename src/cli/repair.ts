@@ -1,6 +1,7 @@
 import { Command } from "commander";
 import { describeRows } from "./row-ranges.js";
 import { counted, printable } from "./terminal.js";
+import { withDatabase } from "./with-database.js";
 
 /** `splayed repair`. */
 export function repairCommand(): Command {
@@ -12,11 +13,7 @@ export function repairCommand(): Command {
 }
 
 async function repair(path: string, table: string): Promise<void> {
-  const { openDatabase } = await import("../open-database.js");
-  // Opening it to write would create a database that is not there.
-  await (await openDatabase(path, { readOnly: true })).close();
-  const db = await openDatabase(path);
-  const repairs = await db.repair(table).finally(() => db.close());
+  const repairs = await withDatabase(path, (db) => db.repair(table));
   for (const { path: where, action, lostRows, aside } of repairs) {
     const kept = aside === undefined ? "" : ` What was there is in ${aside}.`;
     process.stdout.write(`${printable(`${where}: ${action}. Lost: ${describeRows(lostRows)}.${kept}`)}\n`);

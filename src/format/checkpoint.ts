@@ -2,6 +2,7 @@ import { damaged } from "../io/io-error.js";
 import { BLOCK_ROWS } from "../kernels/lanes.js";
 import { definitionFrom } from "../schema/define-table.js";
 import type { ColumnDefinition, DefinitionData, TableDefinition } from "../schema/definition.js";
+import { checkIndexes, type Indexes, isKeyType } from "../schema/indexes.js";
 import { isLength, readInt64, writeInt64 } from "./binary.js";
 import { BLOCK_RECORD_BYTES, readBlockRecord, writeBlockRecord } from "./block-record.js";
 import {
@@ -14,6 +15,7 @@ import {
   openBlockRecord,
   rolesOf,
 } from "./column-state.js";
+import { INDEX_RECORD_BYTES, type IndexState } from "./data-index.js";
 
 /** The most rows in one location: one region of the row-key space. */
 export const MAX_LOCATION_ROWS = 2 ** 32;
@@ -44,7 +46,7 @@ export interface LocationDescription {
   readonly edition: number;
   readonly importDetails: ImportDetails;
   readonly sortedColumns: readonly SortColumn[];
-  readonly dataIndexes: readonly (readonly string[])[];
+  readonly dataIndexes: Indexes;
   /** Files of earlier editions, which are kept a while for readers that are still on them. */
   readonly retired: readonly { readonly files: readonly string[]; readonly atMillis: number }[];
 }
@@ -54,6 +56,8 @@ export interface Checkpoint extends CheckpointSummary {
   readonly description: LocationDescription;
   /** One for each of the definition's stored columns. */
   readonly columns: readonly ColumnState[];
+  /** One for each of the description's data indexes. */
+  readonly indexes: readonly IndexState[];
 }
 
 const AT = { generation: 0, rows: 16, modified: 24, definitionLength: 32, notesLength: 36, definition: 40 };
@@ -71,10 +75,8 @@ export function encodeCheckpoint(checkpoint: Checkpoint): Buffer {
   definitionBytes.set(definition, definitionJson);
   const notesJson = Buffer.from(JSON.stringify(notes));
 
-  let size = AT.definition + definitionJson.length + notesJson.length;
-  for (const { files } of checkpoint.columns) {
-    size += Object.values(files).reduce((sum, { name }) => sum + FILE_ENTRY_BYTES + name.length, BLOCK_RECORD_BYTES);
-  }
+  let size = AT.definition + definitionJson.length + notesJson.length + BLOCK_RECORD_BYTES * checkpoint.columns.length;
+  for (const { name } of filesOf(checkpoint)) size += FILE_ENTRY_BYTES + name.length;
   const bytes = Buffer.allocUnsafe(size);
   bytes.write(checkpoint.generation, AT.generation, "hex");
   writeInt64(bytes, checkpoint.rows, AT.rows);
@@ -88,13 +90,17 @@ export function encodeCheckpoint(checkpoint: Checkpoint): Buffer {
     const state = checkpoint.columns[index];
     writeBlockRecord(bytes, at, openBlockRecord(state), figuresLane(type));
     at += BLOCK_RECORD_BYTES;
-    for (const role of rolesOf(type)) {
-      const { name, length, checksum } = state.files[role];
-      at = bytes.writeUInt8(name.length, bytes.writeUInt32LE(checksum, writeInt64(bytes, length, at)));
-      at += bytes.write(name, at, "latin1");
-    }
+    for (const role of rolesOf(type)) at = writeFileEntry(bytes, at, state.files[role]);
+  }
+  for (const { buckets, directory } of checkpoint.indexes) {
+    at = writeFileEntry(bytes, writeFileEntry(bytes, at, buckets), directory);
   }
   return bytes;
+}
+
+function writeFileEntry(bytes: Buffer, at: number, { name, length, checksum }: FileState): number {
+  const nameAt = bytes.writeUInt8(name.length, bytes.writeUInt32LE(checksum, writeInt64(bytes, length, at)));
+  return nameAt + bytes.write(name, nameAt, "latin1");
 }
 
 /** The summary at the start of a payload. */
@@ -112,11 +118,15 @@ export function decodeCheckpoint(payload: Buffer, file: string): Checkpoint {
     const notesAt = AT.definition + payload.readUInt32LE(AT.definitionLength);
     const cursor = { at: notesAt + payload.readUInt32LE(AT.notesLength) };
     const definition = decodeDefinition(payload.subarray(AT.definition, notesAt));
-    const description = { ...JSON.parse(payload.toString("utf8", notesAt, cursor.at)), definition };
+    const description: LocationDescription = {
+      ...JSON.parse(payload.toString("utf8", notesAt, cursor.at)),
+      definition,
+    };
     checkDescription(description);
     const columns = definition.storedColumns.map((column) => decodeColumn(payload, cursor, column, summary.rows));
+    const indexes = description.dataIndexes.map(() => decodeIndex(payload, cursor, summary.rows));
     expect(cursor.at === payload.length, "it has bytes left over");
-    return { ...summary, description, columns };
+    return { ...summary, description, columns, indexes };
   } catch (error) {
     throw damaged(file, `its checkpoint makes no sense (${(error as Error).message})`);
   }
@@ -131,11 +141,18 @@ function decodeDefinition(bytes: Buffer): TableDefinition {
 }
 
 function checkDescription(description: LocationDescription): void {
-  const { partition, edition, importDetails, sortedColumns, dataIndexes, retired } = description;
+  const { definition, partition, edition, importDetails, sortedColumns, dataIndexes, retired } = description;
   const isText = (value: unknown): boolean => typeof value === "string";
   expect((partition === null || isText(partition)) && isLength(edition), "its partition or edition is malformed");
   expect(Object.values(importDetails).every(isText), "its import state is malformed");
-  expect([...sortedColumns.map(({ column }) => column), ...dataIndexes.flat()].every(isText), "a name is malformed");
+  expect(
+    sortedColumns.every(({ column }) => isKeyType(definition.column(column).type)),
+    "its sort order is malformed",
+  );
+  expect(
+    JSON.stringify(checkIndexes(dataIndexes, definition)) === JSON.stringify(dataIndexes),
+    "an index is malformed",
+  );
   expect(
     retired.every(({ files, atMillis }) => files.every(isColumnFileName) && isLength(atMillis)),
     "bad file name",
@@ -146,13 +163,7 @@ function decodeColumn(payload: Buffer, cursor: { at: number }, { type }: ColumnD
   const { figures } = readBlockRecord(payload, cursor.at, figuresLane(type));
   cursor.at += BLOCK_RECORD_BYTES;
   const files = {} as Record<FileRole, FileState>;
-  for (const role of rolesOf(type)) {
-    const { at } = cursor;
-    cursor.at += FILE_ENTRY_BYTES + payload.readUInt8(at + FILE_ENTRY_BYTES - 1);
-    const name = payload.toString("latin1", at + FILE_ENTRY_BYTES, cursor.at);
-    files[role] = { name, length: readInt64(payload, at), checksum: payload.readUInt32LE(at + 8) };
-    expect(isColumnFileName(name) && isLength(files[role].length), "a file's name or length is malformed");
-  }
+  for (const role of rolesOf(type)) files[role] = decodeFileEntry(payload, cursor);
   expect(
     figures.rows === rows % BLOCK_ROWS &&
       files.data.length === rows * entryWidth(type) &&
@@ -163,11 +174,27 @@ function decodeColumn(payload: Buffer, cursor: { at: number }, { type }: ColumnD
   return { rows, files, openFigures: figures };
 }
 
+function decodeIndex(payload: Buffer, cursor: { at: number }, rows: number): IndexState {
+  const index = { buckets: decodeFileEntry(payload, cursor), directory: decodeFileEntry(payload, cursor) };
+  const isWhole = index.directory.length === Math.floor(rows / BLOCK_ROWS) * INDEX_RECORD_BYTES;
+  expect(isWhole, "an index's length disagrees with the row count");
+  return index;
+}
+
+function decodeFileEntry(payload: Buffer, cursor: { at: number }): FileState {
+  const { at } = cursor;
+  cursor.at += FILE_ENTRY_BYTES + payload.readUInt8(at + FILE_ENTRY_BYTES - 1);
+  const name = payload.toString("latin1", at + FILE_ENTRY_BYTES, cursor.at);
+  const length = readInt64(payload, at);
+  expect(isColumnFileName(name) && isLength(length), "a file's name or length is malformed");
+  return { name, length, checksum: payload.readUInt32LE(at + 8) };
+}
+
 function expect(condition: boolean, problem: string): void {
   if (!condition) throw new Error(problem);
 }
 
 /** Every file that a checkpoint names. */
-export function filesOf({ columns }: Pick<Checkpoint, "columns">): FileState[] {
-  return columns.flatMap(({ files }) => Object.values(files));
+export function filesOf({ columns, indexes }: Pick<Checkpoint, "columns" | "indexes">): FileState[] {
+  return [...columns.flatMap(({ files }) => Object.values(files)), ...indexes.flatMap((index) => Object.values(index))];
 }

@@ -57,9 +57,9 @@ export function emptyColumnState({ name, type }: ColumnDefinition, edition: numb
   return { rows: 0, files: Object.fromEntries(files), openFigures: NO_FIGURES };
 }
 
-/** Whether a name is one that {@link emptyColumnState} could give. */
+/** Whether a name is one that a file of a column, or of an index, could have. */
 export function isColumnFileName(name: string): boolean {
-  return /^[\w%~-]+(?:\.\d+)?\.(?:dat|blocks|bytes|ovr|sym|sym\.bytes)$/.test(name);
+  return /^[\w%~-]+(?:\.\d+)?\.(?:dat|blocks|bytes|ovr|sym|sym\.bytes|idx|idx\.blocks)$/.test(name);
 }
 
 /** The record of the open block, as it would be if it were sealed now. */

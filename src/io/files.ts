@@ -29,6 +29,16 @@ export class Files {
     return new PooledFile(this.#pool, path, mode);
   }
 
+  /** Opens a file for as long as `read` takes. */
+  reading<T>(path: string, read: (file: PooledFile) => T): T {
+    const file = this.file(path, "read");
+    try {
+      return read(file);
+    } finally {
+      file.close();
+    }
+  }
+
   /** A small file's bytes, or undefined if it is missing. They are valid only until the next call. */
   peek(path: string): Buffer | undefined {
     let fd: number | undefined;

@@ -5,7 +5,7 @@ import { DEFINITIONS_FOLDER, LOCK_NAMES } from "../format/layout.js";
 import { decodeName, encodeName, isAbbreviated } from "../format/names.js";
 import type { Lock } from "../io/disk.js";
 import { compareText } from "../schema/compare.js";
-import { reconcile, type TableDefinition, type TableName } from "../schema/definition.js";
+import { reconcile, type TableDefinition, type TableName, withIndexes } from "../schema/definition.js";
 import type { Columns } from "../schema/row-types.js";
 import { suggest } from "../schema/suggest.js";
 import type { LocalStore } from "./store.js";
@@ -63,9 +63,13 @@ export class Catalog {
     return reconcile(definition, this.get(definition).definition, this.#store.layout(definition).definitionFile);
   }
 
-  /** As {@link resolve}, creating the table first if need be. Write with the result, which has the stored column ids. */
+  /** As {@link resolve}, adding the table or its indexes if need be. Write with the result, which has the stored ids. */
   register<C extends Columns>(definition: TableDefinition<C>): TableDefinition<C> {
-    this.update(definition, (stored) => stored ?? { definition });
+    const file = this.#store.layout(definition).definitionFile;
+    this.update(definition, (stored) => {
+      if (!stored) return { definition };
+      return { ...stored, definition: withIndexes(reconcile(definition, stored.definition, file), definition.indexes) };
+    });
     return this.resolve(definition);
   }
 

@@ -1,3 +1,4 @@
+import { SplayedError } from "../errors.js";
 import { readInt64 } from "../format/binary.js";
 import { entryWidth } from "../format/column-state.js";
 import { damaged } from "../io/io-error.js";
@@ -134,8 +135,7 @@ function fillRecords(column: ColumnFiles, into: Chunk, at: number, rows: RowSlic
   }
 }
 
-/** How each layout's bytes become stored values. */
-export const DECODERS: Readonly<Record<ColumnType["layout"], Decoder>> = {
+const DECODERS: Readonly<Record<ColumnType["layout"], Decoder>> = {
   numbers: (column, into, at, rows) =>
     fillNumbers(column, (column.type as FixedType).lane, into as NumberArray, at, rows),
   symbols: fillSymbols,
@@ -143,3 +143,13 @@ export const DECODERS: Readonly<Record<ColumnType["layout"], Decoder>> = {
   symbolSets: fillSymbolSets,
   records: fillRecords,
 };
+
+/** Puts the stored values of these rows into the chunk, from position `at` on. */
+export function decodeRows(column: ColumnFiles, into: Chunk, at: number, rows: RowSlice): void {
+  try {
+    DECODERS[column.type.layout](column, into, at, rows);
+  } catch (error) {
+    if (error instanceof SplayedError) throw error;
+    throw damaged(column.file("data").path, `a value cannot be decoded (${(error as Error).message})`);
+  }
+}

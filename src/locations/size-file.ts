@@ -1,5 +1,12 @@
+import { join } from "node:path";
 import { hasCode } from "../errors.js";
-import { type Checkpoint, type CheckpointSummary, decodeCheckpoint, decodeSummary } from "../format/checkpoint.js";
+import {
+  type Checkpoint,
+  type CheckpointSummary,
+  decodeCheckpoint,
+  decodeSummary,
+  filesOf,
+} from "../format/checkpoint.js";
 import { type ColumnState, type FileRole, rolesOf } from "../format/column-state.js";
 import { decodeSlots, FORCE_SLOTS, newestOf, type SlotRecord, type Slots, unreadableSlots } from "../format/slots.js";
 import type { Files } from "../io/files.js";
@@ -97,6 +104,13 @@ function checkSince(store: LocalStore, folder: string, checkpoint: Checkpoint, b
     } finally {
       column.close();
     }
+  }
+  const known = new Map(filesOf({ columns: [], indexes: base?.indexes ?? [] }).map((file) => [file.name, file]));
+  for (const { name, length, checksum } of filesOf({ columns: [], indexes: checkpoint.indexes })) {
+    const before = known.get(name);
+    store.files.reading(join(folder, name), (file) =>
+      checkExtent(file, { start: 0, end: length, checksum }, before?.length, before?.checksum),
+    );
   }
 }
 

@@ -8,7 +8,7 @@ import type { RowSlice } from "../rows/row-slice.js";
 import type { FixedType } from "../schema/column-type.js";
 import type { ColumnDefinition } from "../schema/definition.js";
 import { canWiden, isSameType } from "../schema/evolution.js";
-import { DECODERS, fillNumbers } from "./column-decoders.js";
+import { decodeRows, fillNumbers } from "./column-decoders.js";
 import { ColumnFiles } from "./column-files.js";
 import type { LocalStore } from "./store.js";
 import { widenFigures, widenNumbers } from "./widening.js";
@@ -47,7 +47,7 @@ export class SplayedColumn implements ColumnReader {
       this.#reading(() => fillNumbers(files, stored.lane, values, 0, rows));
       widenNumbers(values, stored, into as NumberArray, at, type);
     } else {
-      this.#reading(() => DECODERS[files.type.layout](files, into, at, rows));
+      this.#reading(() => decodeRows(files, into, at, rows));
     }
   }
 

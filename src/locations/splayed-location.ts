@@ -7,6 +7,8 @@ import { FORMAT_VERSION } from "../format/version.js";
 import { damaged } from "../io/io-error.js";
 import type { ColumnReader } from "../rows/column-source.js";
 import type { ColumnDefinition } from "../schema/definition.js";
+import { type Indexes, isSameIndex } from "../schema/indexes.js";
+import { DataIndex } from "./data-index.js";
 import type { TableLocationKey } from "./location-key.js";
 import { candidatesIn, newestIntact, readSlots, StoredCheckpoint } from "./size-file.js";
 import { type ColumnHome, SplayedColumn } from "./splayed-column.js";
@@ -28,6 +30,7 @@ export class SplayedTableLocation extends TableLocation implements ColumnHome {
   /** The highest sequence number that has been judged. */
   #judged = -1;
   #columns: Map<string, SplayedColumn> | undefined;
+  #indexes: Map<string, DataIndex> | undefined;
 
   /** @internal `sharesCache` says that writers are on this machine, so that what they flush is whole at once. */
   constructor(store: LocalStore, folder: string, key: TableLocationKey, sharesCache: boolean) {
@@ -53,8 +56,21 @@ export class SplayedTableLocation extends TableLocation implements ColumnHome {
     return this.checkpoint.description.sortedColumns;
   }
 
-  override get dataIndexes(): readonly (readonly string[])[] {
+  override get dataIndexes(): Indexes {
     return this.checkpoint.description.dataIndexes;
+  }
+
+  override getDataIndex(...names: string[]): DataIndex | undefined {
+    const { description, indexes } = this.checkpoint;
+    const at = description.dataIndexes.findIndex((index) => isSameIndex(index, names));
+    if (at < 0) return undefined;
+    const state = indexes[at];
+    const columns = description.dataIndexes[at].map((name) => description.definition.column(name));
+    this.#indexes ??= new Map();
+    const index = this.#indexes.get(state.buckets.name) ?? new DataIndex(this, columns, state);
+    this.#indexes.set(state.buckets.name, index);
+    index.state = state;
+    return index;
   }
 
   refresh(): void {
@@ -92,6 +108,7 @@ export class SplayedTableLocation extends TableLocation implements ColumnHome {
 
   protected override closeFiles(): void {
     for (const column of this.#columns?.values() ?? []) column.close();
+    for (const index of this.#indexes?.values() ?? []) index.close();
   }
 
   get #sizeFile(): string {

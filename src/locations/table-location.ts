@@ -2,6 +2,8 @@ import { SplayedError } from "../errors.js";
 import type { SortColumn } from "../format/checkpoint.js";
 import type { ColumnReader } from "../rows/column-source.js";
 import type { ColumnDefinition } from "../schema/definition.js";
+import { type Indexes, isSameIndex } from "../schema/indexes.js";
+import type { DataIndex } from "./data-index.js";
 import type { TableLocationKey } from "./location-key.js";
 
 /** Hears of one location: at least one update, then any number more, and last at most one error or removal. */
@@ -74,20 +76,24 @@ export abstract class TableLocation {
     return this.host?.supportsSubscriptions ?? false;
   }
 
-  /** The columns that its writer declared it to be sorted by. */
+  /** The columns that it is sorted by, most significant first. Queries rely on it. */
   get sortedColumns(): readonly SortColumn[] {
     return [];
   }
 
-  /** The columns of each data index that its writer declared. */
-  get dataIndexes(): readonly (readonly string[])[] {
+  /** The columns of each of its data indexes. */
+  get dataIndexes(): Indexes {
     return [];
   }
 
   /** Whether there is a data index on exactly these columns, in any order. */
   hasDataIndexFor(...columns: string[]): boolean {
-    const wanted = new Set(columns);
-    return this.dataIndexes.some((index) => index.length === wanted.size && index.every((name) => wanted.has(name)));
+    return this.dataIndexes.some((index) => isSameIndex(index, columns));
+  }
+
+  /** The data index on exactly these columns, in any order, if there is one. */
+  getDataIndex(..._columns: string[]): DataIndex | undefined {
+    return undefined;
   }
 
   /** Looks at the storage again, and tells the listeners what has changed. */

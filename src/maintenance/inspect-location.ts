@@ -1,7 +1,6 @@
 import { join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { findLocation } from "../append/recovery.js";
-import { SplayedError } from "../errors.js";
 import type { Checkpoint } from "../format/checkpoint.js";
 import { figuresLane } from "../format/column-state.js";
 import { SIZE_FILE } from "../format/layout.js";
@@ -10,8 +9,9 @@ import { blockKernels } from "../kernels/blocks.js";
 import { type Figures, hasRange } from "../kernels/figures.js";
 import { BLOCK_ROWS, type NumberArray } from "../kernels/lanes.js";
 import { checkExtent } from "../locations/checked-files.js";
-import { DECODERS, fillNumbers } from "../locations/column-decoders.js";
+import { decodeRows, fillNumbers } from "../locations/column-decoders.js";
 import { ColumnFiles } from "../locations/column-files.js";
+import { ReadBack } from "../locations/read-back.js";
 import type { Site } from "../locations/site-list.js";
 import type { LocalStore } from "../locations/store.js";
 import { type Chunk, newChunk } from "../rows/chunk.js";
@@ -19,6 +19,7 @@ import { RowSet } from "../rows/row-set.js";
 import { denseSlice, type RowSlice } from "../rows/row-slice.js";
 import type { TableDefinition } from "../schema/definition.js";
 import { isEvolution } from "../schema/evolution.js";
+import { inspectDerived } from "./inspect-derived.js";
 import { addRange, checkSpareSlots, type Finding, findingOf, type RowRange } from "./problem.js";
 
 /** Values are decoded in runs of about this size, so that a block of very long ones is never in memory whole. */
@@ -71,7 +72,8 @@ export async function inspectLocation(
     }
     column.close();
   }
-  return { checkpoint, findings: [...findings.values()], badBlocks };
+  const derived = await inspectDerived(new ReadBack(store, folder, checkpoint), findings.size === 0);
+  return { checkpoint, findings: [...findings.values(), ...derived], badBlocks };
 }
 
 /** A location's columns, made to read whatever blocks they still can if their block records are damaged. */
@@ -101,12 +103,7 @@ export function* decodeBlock(column: ColumnFiles, block: RowSlice): Generator<Ch
   for (let done = 0; done < block.span; done += step) {
     const rows = denseSlice(block.first + done, Math.min(step, block.span - done));
     const chunk = newChunk(column.type, rows.count);
-    try {
-      DECODERS[column.type.layout](column, chunk, 0, rows);
-    } catch (error) {
-      if (error instanceof SplayedError) throw error;
-      throw damaged(column.file("data").path, `a value cannot be decoded (${(error as Error).message})`);
-    }
+    decodeRows(column, chunk, 0, rows);
     yield chunk;
   }
 }

@@ -5,7 +5,7 @@ import { settledSlotFile } from "../append/slot-file.js";
 import { lockLocation } from "../append/writable-location.js";
 import { hasCode, quote, SplayedError } from "../errors.js";
 import { type Checkpoint, filesOf } from "../format/checkpoint.js";
-import { LOCK_NAMES } from "../format/layout.js";
+import { LOCK_NAMES, SIZE_FILE } from "../format/layout.js";
 import { decodeName } from "../format/names.js";
 import { newestOf, type SlotRecord } from "../format/slots.js";
 import { decodeStreamRecord, encodeStreamRecord } from "../format/stream-record.js";
@@ -114,7 +114,7 @@ async function repairLocation(
   }
   const location = { store, stream: key.stream, partition: key.partition };
   const own = checkpoint.description.definition;
-  if (findings.every(({ rows }) => rows.length === 0)) {
+  if (findings.every(({ file }) => file === join(path, SIZE_FILE))) {
     LocalAppendableTable.prepareLocation(own, location, { mode: "append", writeThrough: true });
     return { path, action: "rewrote its checkpoint from the good slots", lostRows: [] };
   }

@@ -26,7 +26,7 @@ class Tally {
   matched = 0;
 }
 
-/** What one run of a query ruled out and what it read, for `explain`. Bytes are those of the `.dat` files. */
+/** What one run of a query ruled out and what it read, for `explain`. Bytes are those of the `.dat` and `.idx` files. */
 export class Report {
   /** The bytes of one row, in the stored columns that the query uses. */
   rowBytes = 0;
@@ -56,6 +56,11 @@ export class Report {
     const region = Math.floor(first / REGION_ROWS);
     const rank = matched > 0 ? STEP_NAMES.length : STEP_NAMES.indexOf(step);
     this.#dearest.set(region, Math.max(rank, this.#dearest.get(region) ?? 0));
+  }
+
+  /** Counts bytes read from a data index. */
+  readIndex(bytes: number): void {
+    this.#bytesRead += bytes;
   }
 
   /** The same reader, counting what it reads. */

@@ -34,13 +34,15 @@ export interface TableSpec<C, Partition extends string> {
   readonly zone?: string;
   /** The time column. By default the one that partitions derive from, else the first instant or date column. */
   readonly time?: NoInfer<keyof C & string>;
+  /** The columns of each data index, such as `[["Sym"]]`. An index speeds up `==` and `in` on exactly its columns. */
+  readonly indexes?: readonly (readonly NoInfer<keyof C & string>[])[];
 }
 
 /** Checks a table's definition. Row types are inferred from it wherever it is used. */
 export function defineTable<const C extends Readonly<Record<string, TypeSpec>>, const Partition extends string = never>(
   spec: TableSpec<C, Partition>,
 ): TableDefinition<{ [Name in keyof C | Partition]: Name extends keyof C ? C[Name] : "symbol" }> {
-  checkOptions(spec, ["name", "columns", "partitionBy", "zone", "time"], "defineTable", "BAD_DEFINITION");
+  checkOptions(spec, ["name", "columns", "partitionBy", "zone", "time", "indexes"], "defineTable", "BAD_DEFINITION");
   if (typeof spec.columns !== "object" || Array.isArray(spec.columns)) {
     refuse(`"columns" must be an object of names and types, such as { Price: "float64" }.`);
   }

@@ -2,6 +2,7 @@ import { quote, SplayedError } from "../errors.js";
 import type { CalendarUnit } from "../time/calendar-span.js";
 import type { ColumnType, StoredTypeSpec } from "./column-type.js";
 import { COLUMN_TYPES, describeType } from "./column-types.js";
+import { checkIndexes, type Indexes, joinIndexes } from "./indexes.js";
 import type { Columns } from "./row-types.js";
 import { unknownColumn } from "./suggest.js";
 
@@ -33,6 +34,7 @@ export interface DefinitionData {
   readonly partitionBy?: Partitioning;
   readonly zone: string;
   readonly time?: string;
+  readonly indexes?: Indexes;
 }
 
 declare const COLUMNS: unique symbol;
@@ -55,6 +57,8 @@ export class TableDefinition<C extends Columns = Columns> implements TableName {
   readonly zone: string;
   /** The column that `first`, `last` and `lastBy` go by, if there is one. */
   readonly time: string | undefined;
+  /** The columns of each data index that writers keep up. */
+  readonly indexes: Indexes;
   readonly #byName: ReadonlyMap<string, ColumnDefinition>;
 
   /** @internal Takes parts that have been checked. */
@@ -71,6 +75,7 @@ export class TableDefinition<C extends Columns = Columns> implements TableName {
     this.zone = parts.zone;
     this.time = parts.time ?? partitionBy?.from ?? columns.find(({ type }) => isTime(type))?.name;
     this.#byName = new Map(columns.map((column) => [column.name, column]));
+    this.indexes = checkIndexes(parts.indexes ?? [], this);
   }
 
   /** The column with this name, if there is one. */
@@ -88,8 +93,15 @@ export class TableDefinition<C extends Columns = Columns> implements TableName {
   /** The definition as it is stored. */
   toJSON(): DefinitionData {
     const columns = this.columns.map(({ id, name, type }) => ({ id, name, type: type.spec }));
-    return { name: this.name, columns, partitionBy: this.partitionBy, zone: this.zone, time: this.time };
+    const indexes = this.indexes.length > 0 ? this.indexes : undefined;
+    return { name: this.name, columns, partitionBy: this.partitionBy, zone: this.zone, time: this.time, indexes };
   }
+}
+
+/** A definition with these indexes as well as its own. */
+export function withIndexes<C extends Columns>(definition: TableDefinition<C>, indexes: Indexes): TableDefinition<C> {
+  const { columns } = definition;
+  return new TableDefinition({ ...definition.toJSON(), columns, indexes: joinIndexes(definition.indexes, indexes) });
 }
 
 /** Whether a column of this type can be a table's time column. */
@@ -111,7 +123,7 @@ export function splitTableName(name: unknown): TableName {
 
 /**
  * The stored definition with the given one's codecs, or an error that lists how the two differ. The order of the
- * columns is not a difference: the stored order stands.
+ * columns is not a difference, nor are indexes: the stored ones stand.
  */
 export function reconcile<C extends Columns>(
   given: TableDefinition<C>,

@@ -262,7 +262,8 @@ test("a force fails if the location has been deleted under the writer", async ()
   const db = await database();
   const writer = await db.writer(Trades, MANUAL);
   writer.append(trade(1));
-  writer.flush();
+  await writer.force();
+  writer.append(trade(2));
   rmSync(locationOf(db.path), { recursive: true });
   await expect(writer.force()).rejects.toMatchObject({ code: "DAMAGED" });
 });

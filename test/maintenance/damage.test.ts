@@ -172,7 +172,7 @@ test.each([
 ])("after the loss of %s, repair keeps all that can be shown to be good", async (_, damage, kept) => {
   const db = await closedTable(20_000, await database());
   damage(db.path);
-  expect((await db.verify()).problems).toHaveLength(1);
+  expect((await db.verify()).problems).not.toEqual([]);
   const [{ lostRows, aside }, ...others] = await db.repair("Market.Trades");
   const lost = lostRows === "all" ? 20_000 : lostRows.reduce((sum, { from, to }) => sum + to - from, 0);
   expect([(await idsIn(db.path)).length, lost, others]).toEqual([kept, 20_003 - kept, []]);

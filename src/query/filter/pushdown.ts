@@ -4,6 +4,7 @@ import type { Filter } from "../expression/expr.js";
 import type { Report, StepName } from "../report.js";
 import type { Cells, Run } from "../step.js";
 import { binarySearch } from "./binary-search.js";
+import { indexLookup } from "./data-index.js";
 import { dictionaryLookup } from "./dictionary.js";
 import { intersect, noneOf, subtract, tighten, unite } from "./masks.js";
 import { metadataSteps, type PushdownStep } from "./narrowing.js";
@@ -24,7 +25,12 @@ export class Sieve {
 
   constructor(filter: Filter, cells: Cells, { costCeiling, report }: Run) {
     const evaluator = new Evaluator(cells);
-    const steps = [...metadataSteps(evaluator), dictionaryLookup(evaluator), binarySearch(cells)];
+    const steps = [
+      ...metadataSteps(evaluator),
+      dictionaryLookup(evaluator),
+      binarySearch(cells),
+      indexLookup(cells, report),
+    ];
     this.#filter = filter;
     this.#evaluator = evaluator;
     this.#steps = steps.filter(({ cost }) => cost <= costCeiling).sort((a, b) => a.cost - b.cost);
