@@ -1,7 +1,8 @@
-// Builds dist/: the TypeScript, and each AssemblyScript file in src/kernels/assembly as a WebAssembly module.
+// Builds dist/: the TypeScript, each AssemblyScript file in src/kernels/assembly as a WebAssembly module, and the
+// watcher's page.
 // usage: build.mjs [--if-stale]
 import { execFileSync, execSync } from "node:child_process";
-import { existsSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { copyFileSync, existsSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -9,6 +10,7 @@ process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
 const STAMP = "dist/.built";
 const ASSEMBLY = "src/kernels/assembly";
+const PAGE = "watcher/page";
 // Standard output is left alone, since `npm start -- query …` writes data there.
 const stdio = ["ignore", 2, 2];
 
@@ -36,5 +38,9 @@ if (!process.argv.includes("--if-stale") || isStale()) {
     run("assemblyscript/bin/asc.js", join(ASSEMBLY, entry), "--outFile", outFile, ...flags);
   }
   run("typescript/bin/tsc");
+  run("typescript/bin/tsc", "--project", join("src", PAGE));
+  for (const name of readdirSync(join("src", PAGE)).filter((name) => /\.(html|css|svg)$/.test(name))) {
+    copyFileSync(join("src", PAGE, name), join("dist", PAGE, name));
+  }
   writeFileSync(STAMP, "");
 }

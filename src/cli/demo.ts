@@ -1,8 +1,14 @@
-import { Command } from "commander";
+import { Command, Option } from "commander";
+import type { Address } from "../watcher/http/server.js";
+import { parseAddress } from "./watch.js";
 
 /** `splayed demo`. */
 export function demoCommand(): Command {
+  const http = new Option("--http [[host:]port]", "instead, run made-up feeds and serve the watcher's page of them");
   return new Command("demo")
     .description("import made-up trades into a temporary database, follow a live feed, and query both")
-    .action(async () => (await import("./demo/tour.js")).tour());
+    .addOption(http.preset("0").argParser(parseAddress))
+    .action(async ({ http }: { http?: Address }) => {
+      await (http ? (await import("./demo/showroom.js")).showroom(http) : (await import("./demo/tour.js")).tour());
+    });
 }

@@ -1,20 +1,11 @@
+export { byteSize, counted } from "../watcher/page/wording.js";
+
 const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 const ESCAPES: Readonly<Record<string, string>> = { "\n": "\\n", "\r": "\\r", "\t": "\\t" };
 
 /** Text on one line, with nothing in it that a terminal would obey. */
 export function printable(text: string): string {
   return text.replace(UNPRINTABLE, (char) => ESCAPES[char] ?? `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`);
-}
-
-/** A count with its noun: `1 row`, `12,000 rows`. */
-export function counted(count: number, noun: string): string {
-  return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
-}
-
-/** A size in the unit that suits it. */
-export function byteSize(bytes: number): string {
-  const power = Math.min(4, Math.floor(Math.log10(Math.max(bytes, 1)) / 3));
-  return power === 0 ? `${bytes} B` : `${(bytes / 1000 ** power).toFixed(1)} ${"kMGT"[power - 1]}B`;
 }
 
 /** A signal that aborts at Ctrl-C or SIGTERM, so that a command that runs until then can end cleanly. */

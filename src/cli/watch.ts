@@ -1,49 +1,34 @@
-import { once } from "node:events";
-import { Command } from "commander";
-import { quote, SplayedError } from "../errors.js";
-import type { WatchEvent } from "../watcher/event-queue.js";
-import { counted, printable, untilInterrupted } from "./terminal.js";
+import { Command, InvalidArgumentError } from "commander";
+import type { Address } from "../watcher/http/server.js";
+import { untilInterrupted } from "./terminal.js";
+import type { WatchFlags } from "./watch-run.js";
 
 /** `splayed watch`. */
 export function watchCommand(): Command {
   return new Command("watch")
-    .description("report locations as they are added, grow and are removed, until interrupted")
+    .description("show whether rows are arriving, in the terminal, as events or over HTTP, until interrupted")
     .argument("<db>", "the database's folder, which need not exist yet")
     .argument("[table...]", "the tables to watch (default: all)")
-    .option("--json", "print one JSON object a line")
+    .option("--json", "print each event as a line of JSON")
     .option("--poll", "use no file events, as on a network mount")
-    .action(watch);
+    .option(
+      "--http <[host:]port>",
+      "serve a page, events and metrics; beyond loopback, set SPLAYED_TOKEN",
+      parseAddress,
+    )
+    .action(async (path: string, tables: string[], flags: WatchFlags) => {
+      const signal = untilInterrupted();
+      await (await import("./watch-run.js")).runWatch(path, tables, flags, signal);
+    });
 }
 
-async function watch(
-  path: string,
-  tables: string[],
-  { json, poll }: { json?: boolean; poll?: boolean },
-): Promise<void> {
-  const signal = untilInterrupted();
-  const { LocalStore } = await import("../locations/store.js");
-  const { splitTableName } = await import("../schema/definition.js");
-  const { watchDatabase } = await import("../watcher/watch-database.js");
-  const store = new LocalStore(path, { readOnly: true });
-  const kind = store.files.kindOf(store.root);
-  if (kind === "file") throw new SplayedError("NOT_FOUND", `${store.root} is a file, and a database is a folder.`);
-  if (kind === "missing")
-    process.stderr.write(`There is no database at ${printable(store.root)} yet. Waiting for it.\n`);
-  for (const table of kind === "missing" ? [] : tables) {
-    const isMissing = store.files.kindOf(store.layout(splitTableName(table)).definitionFile) === "missing";
-    if (isMissing) process.stderr.write(`There is no table ${quote(table)} yet. Waiting for it.\n`);
+/** Reads the value of `--http`. With no host it is on loopback. */
+export function parseAddress(text: string): Address {
+  const [, bracketed, plain, port] = /^(?:(?:\[([^\]]+)\]|([^:[\]]+)):)?(\d{1,5})$/.exec(text) ?? [];
+  if (port === undefined || Number(port) > 65_535) {
+    throw new InvalidArgumentError(
+      "Give a port such as 8080, or a host and a port such as 0.0.0.0:8080 or [::1]:8080.",
+    );
   }
-
-  for await (const event of watchDatabase(store, { tables, poll, signal })) {
-    const hasRoom = process.stdout.write(`${json ? JSON.stringify(event) : describe(event)}\n`);
-    if (!hasRoom) await once(process.stdout, "drain", { signal }).catch(() => {});
-  }
-  store.close();
-}
-
-function describe(event: WatchEvent): string {
-  const time = `${new Date().toISOString().slice(11, 23)}Z`;
-  if (event.event === "ready") return `${time}  watching for changes; press Ctrl-C to stop`;
-  const where = event.stream === null ? [event.table] : [event.table, event.stream, event.partition ?? "null"];
-  return printable([time, event.event.padEnd(7), ...where, event.error ?? counted(event.rows, "row")].join("  "));
+  return { host: bracketed ?? plain ?? "127.0.0.1", port: Number(port) };
 }

@@ -10,14 +10,15 @@ const LONGEST_SOCKET_PATH = 100;
 const PROBE_TIMEOUT_MILLIS = 10_000;
 const LISTENING = 1;
 const SILENT = 2;
+/** Any other failure to connect, such as a full backlog, means that someone is there. */
+const NOBODY_THERE = ["ECONNREFUSED", "ENOENT"];
 
-// Any failure but these two, such as a full backlog, means that someone is there.
 const PROBE = `
   const { address, answer } = require("node:worker_threads").workerData;
   const reply = (value) => { Atomics.store(answer, 0, value); Atomics.notify(answer, 0); socket.destroy(); };
   const socket = require("node:net").connect(address)
     .on("connect", () => reply(${LISTENING}))
-    .on("error", ({ code }) => reply(code === "ECONNREFUSED" || code === "ENOENT" ? ${SILENT} : ${LISTENING}));`;
+    .on("error", ({ code }) => reply(${JSON.stringify(NOBODY_THERE)}.includes(code) ? ${SILENT} : ${LISTENING}));`;
 
 /** Calls `use` with an address for the socket `name` in `folder` that is short enough to bind or connect to. */
 function withAddress<T>(folder: string, name: string, use: (address: string) => T): T {
@@ -64,5 +65,28 @@ export function isListening(folder: string, name: string): boolean {
     new Worker(PROBE, { eval: true, execArgv: [], workerData: { address, answer } }).on("error", () => {}).unref();
     Atomics.wait(answer, 0, 0, PROBE_TIMEOUT_MILLIS);
     return answer[0] !== SILENT;
+  });
+}
+
+/** The sockets that have a connection of ours which their owner has not yet accepted. */
+const unanswered = new Set<string>();
+
+/**
+ * As {@link isListening}, for an onlooker who asks again and again. A stopped owner accepts nothing, and on macOS one
+ * whose backlog is full looks dead. So a connection is kept until the owner ends it, and answers for it meanwhile.
+ */
+export async function knock(folder: string, name: string): Promise<boolean> {
+  const path = join(folder, name);
+  if (unanswered.has(path)) return true;
+  const { connect } = require("node:net") as typeof import("node:net");
+  const socket = withAddress(folder, name, (address) => connect(address));
+  return new Promise((resolve) => {
+    socket.on("error", ({ code }: NodeJS.ErrnoException) => resolve(!NOBODY_THERE.includes(code ?? "")));
+    socket.on("close", () => unanswered.delete(path));
+    socket.on("connect", () => {
+      unanswered.add(path);
+      socket.resume().unref();
+      resolve(true);
+    });
   });
 }

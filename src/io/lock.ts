@@ -2,8 +2,8 @@ import fs from "node:fs";
 import { join } from "node:path";
 import { quote, SplayedError } from "../errors.js";
 import type { Lock } from "./disk.js";
-import { attempt, errnoOf, isMissing } from "./io-error.js";
-import { isAlive, type Owner, Presence, parseOwner, removeTraces } from "./presence.js";
+import { attempt, errnoOf, ioError, isMissing } from "./io-error.js";
+import { isAlive, looksAlive, type Owner, Presence, parseOwner, removeTraces } from "./presence.js";
 
 const SUFFIX = ".lock";
 const MOST_TRIES = 100;
@@ -45,6 +45,32 @@ export function acquireLock(folder: string, name: string, subject: string): Lock
 export function lockedNames(folder: string): string[] {
   const locks = attempt("list", folder, () => listIfPresent(folder)).filter((name) => name.endsWith(SUFFIX));
   return locks.map((name) => name.slice(0, -SUFFIX.length));
+}
+
+/** The process that a lock names. One that is not alive ended without giving the lock up. */
+export interface Holder {
+  readonly pid: number;
+  readonly host: string;
+  readonly isAlive: boolean;
+  /** When it took the lock, in epoch milliseconds. */
+  readonly sinceMillis: number;
+}
+
+/** Who has a lock, if anyone. It only looks: a dead owner's lock is left for the next writer to take over. */
+export async function holderOf(folder: string, name: string): Promise<Holder | undefined> {
+  const path = join(folder, name + SUFFIX);
+  try {
+    const [claim = ""] = fs.readdirSync(path);
+    const owner = parseOwner(claim);
+    if (!owner) return undefined;
+    const isAlive = await looksAlive(folder, owner);
+    // Only now: an owner removes its claim before it falls silent, so one that has just closed is not taken for dead.
+    const sinceMillis = fs.statSync(join(path, claim)).mtimeMs;
+    return { pid: owner.pid, host: owner.host, isAlive, sinceMillis };
+  } catch (error) {
+    if (isMissing(error)) return undefined;
+    throw ioError(error, "read the lock", path);
+  }
 }
 
 function contend(presence: Presence, path: string, subject: string): void {

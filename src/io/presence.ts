@@ -3,7 +3,7 @@ import { hostname } from "node:os";
 import { join } from "node:path";
 import { hasHeartbeat, startHeartbeat } from "./heartbeat.js";
 import { errnoOf } from "./io-error.js";
-import { isListening, listen } from "./life-socket.js";
+import { isListening, knock, listen } from "./life-socket.js";
 
 /** A process that holds locks. All of this is in a file's name, which a power cut cannot leave half written. */
 export interface Owner {
@@ -97,10 +97,19 @@ function inFolder<T>(folder: string, create: () => T): T {
  */
 export function isAlive(folder: string, owner: Owner): boolean {
   if (presences.get(folder)?.token === owner.token) return true;
-  const { host, boot } = thisMachine();
-  const isHere = owner.host === host || (boot !== "" && owner.boot === boot);
-  if (isHere && owner.hasSocket) return isListening(folder, socketName(owner.token));
+  if (isWithinReach(owner)) return isListening(folder, socketName(owner.token));
   return hasHeartbeat(heartbeatPath(folder, owner.token));
+}
+
+/** As {@link isAlive}, for an onlooker: it does not hold the thread, and may be asked as often as need be. */
+export async function looksAlive(folder: string, owner: Owner): Promise<boolean> {
+  if (isWithinReach(owner)) return knock(folder, socketName(owner.token));
+  return hasHeartbeat(heartbeatPath(folder, owner.token));
+}
+
+function isWithinReach(owner: Owner): boolean {
+  const { host, boot } = thisMachine();
+  return owner.hasSocket && (owner.host === host || (boot !== "" && owner.boot === boot));
 }
 
 /** Clears away what a dead owner left in the folder, apart from its locks. */

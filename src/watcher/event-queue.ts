@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import type { TableLocation } from "../locations/table-location.js";
 
 /** Something that happened to a location. `rows` is the location's total. */
@@ -38,17 +39,18 @@ export class EventQueue {
     this.#wake?.();
   }
 
-  /** The events, until the signal aborts. */
-  async *events(signal: AbortSignal): AsyncGenerator<WatchEvent> {
+  /** The events, until the signal aborts. Whenever there are no more, changes gather for at least `restMillis`. */
+  async *events(signal: AbortSignal, restMillis = 0): AsyncGenerator<WatchEvent> {
     const wake = (): void => this.#wake?.();
     signal.addEventListener("abort", wake);
     try {
       while (!signal.aborted) {
         const [next] = this.#changed;
         if (!next) {
-          await new Promise<void>((resolve) => {
+          const woken = new Promise<void>((resolve) => {
             this.#wake = resolve;
           });
+          await Promise.all([woken, restMillis > 0 && sleep(restMillis)]);
           continue;
         }
         const [subject, table] = next;

@@ -1,9 +1,12 @@
 import type { ProviderListener, TableLocationProvider } from "../locations/provider.js";
 import type { LocationListener, TableLocation } from "../locations/table-location.js";
+import type { TableDefinition } from "../schema/definition.js";
 
 /** Tells of each location of one table that comes, changes, fails or goes. */
 export class TableWatch {
-  readonly provider: TableLocationProvider;
+  /** The latest, which may have columns that the provider's lacks. */
+  definition: TableDefinition;
+  readonly #provider: TableLocationProvider;
   readonly #locations = new Set<TableLocation>();
   readonly #providerListener: ProviderListener;
   readonly #locationListener: LocationListener;
@@ -14,7 +17,8 @@ export class TableWatch {
     changed: (location: TableLocation) => void,
     failed: (error: Error) => void,
   ) {
-    this.provider = provider;
+    this.definition = provider.definition;
+    this.#provider = provider;
     this.#locationListener = { updated: changed, failed: (_, location) => changed(location), removed: () => {} };
     this.#providerListener = {
       failed,
@@ -32,14 +36,19 @@ export class TableWatch {
     provider.subscribe(this.#providerListener);
   }
 
+  /** The locations that there are, those that cannot be read included. */
+  get locations(): ReadonlySet<TableLocation> {
+    return this.#locations;
+  }
+
   /** Reports every location as removed, for a table that is gone, and stops. */
   removeAll(): void {
-    for (const { key } of [...this.#locations]) this.provider.removeLocationKey(key);
+    for (const { key } of [...this.#locations]) this.#provider.removeLocationKey(key);
     this.close();
   }
 
   close(): void {
-    this.provider.unsubscribe(this.#providerListener);
+    this.#provider.unsubscribe(this.#providerListener);
     for (const location of this.#locations) location.unsubscribe(this.#locationListener);
   }
 }

@@ -1,0 +1,42 @@
+import { fork } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { SplayedError } from "../../errors.js";
+import { attempt } from "../../io/io-error.js";
+import type { Address } from "../../watcher/http/server.js";
+import { untilInterrupted } from "../terminal.js";
+import { runWatch } from "../watch-run.js";
+
+const VICTIM_LIFE_MILLIS = 20_000;
+
+const INTRODUCTION = `Four made-up feeds are starting, in processes of their own. So that there is something to see,
+Market.Trades lacks a day, Desk.Orders stalls now and then, and the writer of Desk.Fills will be killed.
+Ctrl-C stops them and deletes their database.
+
+`;
+
+/** Runs made-up feeds in a temporary database, and watches them until interrupted. */
+export async function showroom(http: Address): Promise<void> {
+  const signal = untilInterrupted();
+  const folder = attempt("create a folder in", tmpdir(), () => mkdtempSync(join(tmpdir(), "splayed-demo-")));
+  const db = join(folder, "demo");
+  process.stderr.write(INTRODUCTION);
+  const feeds = ["market", "victim"].map((part) => fork(new URL("./market.js", import.meta.url), [db, part]));
+  const exits = feeds.map((feed) => once(feed, "exit"));
+  const killer = setTimeout(() => feeds[1].kill("SIGKILL"), VICTIM_LIFE_MILLIS);
+  try {
+    const started = Promise.all(feeds.map((feed) => once(feed, "message"))).then(() => true);
+    if (await Promise.race([started, exits[0].then(() => false), exits[1].then(() => false)])) {
+      await runWatch(db, [], { http }, signal);
+    } else if (!signal.aborted) {
+      throw new SplayedError("IO", "The demo stopped, because a feed could not start.");
+    }
+  } finally {
+    clearTimeout(killer);
+    for (const feed of feeds) feed.kill("SIGKILL");
+    await Promise.all(exits);
+    rmSync(folder, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,92 @@
+import { card, fill, h } from "./dom.js";
+import type { Bin, Plot, TableDetails } from "./model.js";
+import { move, type Place } from "./place.js";
+import { PlotChart, valueText, wallClock } from "./plot-chart.js";
+import { Query } from "./requests.js";
+import { counted, span } from "./wording.js";
+
+const REST_MILLIS = 1000;
+const RANGES = [60_000, 900_000, 3_600_000, 86_400_000];
+const printTime = uPlot.fmtDate("{YYYY}-{MM}-{DD} {HH}:{mm}:{ss}.{fff}");
+
+/** A numeric column over time, with the controls that choose it. Its settings are kept in the page's place. */
+export class PlotPanel {
+  readonly element: HTMLElement;
+  readonly #note = h("span");
+  readonly #column = h("select", { "aria-label": "Column" });
+  readonly #where = h("input", { type: "search", "aria-label": "Filter", spellcheck: "false", autocapitalize: "off" });
+  readonly #ranges = [...RANGES.map(String), ""].map((last) =>
+    h("button", { type: "button", value: last }, last ? span(Number(last)) : "All"),
+  );
+  readonly #query = new Query<Plot>("plot", REST_MILLIS, (plot) => this.#show(plot));
+  readonly #chart = new PlotChart({
+    pointed: (bin) => this.#point(bin),
+    chose: (from, to) => move({ last: "", from: String(from), to: String(to) }),
+  });
+  #plot: Plot | undefined;
+  #numericColumns: string[] = [];
+  #place: Place = {};
+  #version = "";
+
+  constructor() {
+    const ranges = h("div", { class: "ranges", role: "group", "aria-label": "Time shown" }, ...this.#ranges);
+    const controls = h("div", "controls", this.#column, this.#where, ranges);
+    this.element = card("Plot", this.#note, controls, this.#query.problem, this.#chart.element);
+    this.element.hidden = true;
+    this.#column.addEventListener("change", () => move({ column: this.#column.value }));
+    this.#where.addEventListener("change", () => move({ where: this.#where.value }));
+    for (const button of this.#ranges) {
+      button.addEventListener("click", () => move({ last: button.value, from: "", to: "" }));
+    }
+  }
+
+  /** Takes in the table's columns. With no time column or no numbers there is no plot. */
+  describe({ columns, time }: TableDetails): void {
+    const numeric = time === null ? [] : columns.filter(({ isNumeric }) => isNumeric).map(({ name }) => name);
+    this.#numericColumns = numeric;
+    this.element.hidden = numeric.length === 0;
+    this.#where.placeholder = `Filter, such as ${numeric.find((name) => /^[a-z]\w*$/i.test(name)) ?? "Size"} > 100, then Enter`;
+    fill(this.#column, ...numeric.map((name) => h("option", { value: name }, name)));
+    this.update(this.#place, this.#version);
+  }
+
+  /** Shows what the place asks for. `version` changes with the table's rows. */
+  update(place: Place, version: string): void {
+    const { table, where = "", last = "", from = "", to = "" } = place;
+    // What is being typed is left alone.
+    if (where !== (this.#place.where ?? "")) this.#where.value = where;
+    this.#place = place;
+    this.#version = version;
+    const column = this.#numericColumns.find((name) => name === place.column) ?? this.#numericColumns.at(0);
+    if (table === undefined || column === undefined) return;
+    if (document.activeElement !== this.#column) this.#column.value = column;
+    for (const button of this.#ranges) button.ariaPressed = String(button.value === last && from === "");
+    this.#query.refresh({ table, column, where, last, from, to }, version);
+  }
+
+  close(): void {
+    this.#query.cancel();
+    this.#chart.close();
+  }
+
+  #show(plot: Plot | undefined): void {
+    this.#plot = plot;
+    this.#point(undefined);
+    this.#chart.show(plot);
+  }
+
+  #point(bin: Bin | undefined): void {
+    fill(this.#note, !this.#plot ? "" : (bin && binText(bin, this.#plot.zone)) || plotText(this.#plot));
+  }
+}
+
+function plotText({ rows, binMillis }: Plot): string {
+  if (rows === 0) return "No values match.";
+  return `${counted(rows, "value")}: mean and range in bins of ${span(binMillis)}. Drag to zoom.`;
+}
+
+function binText([start, ...figures]: Bin, zone: string): string {
+  if (figures.every((figure) => figure === null)) return "";
+  const [min, mean, max] = figures.map((figure) => (figure === null ? "infinite" : valueText(figure, 8)));
+  return `${printTime(wallClock(start, zone)).replace(/\.000$/, "")} · min ${min} · mean ${mean} · max ${max}`;
+}
