@@ -13,7 +13,7 @@ const VICTIM_LIFE_MILLIS = 20_000;
 
 const INTRODUCTION = `Four made-up feeds are starting, in processes of their own. So that there is something to see,
 Market.Trades lacks a day, Desk.Orders stalls now and then, and the writer of Desk.Fills will be killed.
-Ctrl-C stops them and deletes their database.
+Open Market.Trades and filter its plot by Sym == 'ACME'. Ctrl-C stops the feeds and deletes their data.
 
 `;
 

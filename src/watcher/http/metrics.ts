@@ -15,7 +15,7 @@ const STREAM_GAUGES: readonly [string, string, (stream: StreamOverview) => numbe
   [
     "splayed_writer_alive",
     "1 if the holder of the stream's lock is running, 0 if it died. Absent if nobody has the lock.",
-    ({ writer }) => writer && Number(writer.isAlive),
+    ({ writer }) => writer && Number(writer.status !== "dead"),
   ],
 ];
 

@@ -8,6 +8,8 @@ import { Access } from "./access.js";
 import { Refusal, refusalOf } from "./refusal.js";
 import { type Reply, type Route, routesOf, text } from "./routes.js";
 
+const MOST_CONNECTIONS = 1000;
+
 /** The page runs only its own files, talks only to this server, and cannot turn text into markup. */
 const POLICY = [
   "default-src 'none'",
@@ -51,6 +53,9 @@ export async function serve(
     const advice = LISTEN_ADVICE[errnoOf(cause) ?? ""] ?? (cause as Error).message;
     throw new SplayedError("IO", `Cannot listen on port ${port} of ${quote(host)}: ${advice}.`, { cause });
   }
+  // Connections must not use up the descriptors that the database is read with.
+  server.maxConnections = MOST_CONNECTIONS;
+  server.on("error", ({ message }) => process.emitWarning(`Cannot accept a connection: ${message}`, "SplayedWarning"));
   const close = (): void => server.close().closeAllConnections();
   if (signal.aborted) close();
   else signal.addEventListener("abort", close);

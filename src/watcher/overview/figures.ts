@@ -15,22 +15,23 @@ export interface Figures {
   readonly error?: string;
 }
 
-const known = new WeakMap<TableLocation, Figures>();
+const known = new WeakMap<TableLocation, Figures & { readonly modifiedMillis: number | null }>();
 
 /** Whether a location is history that a merge has written, and not one that a stream appends to. */
 export function isMerged({ format }: TableLocation): boolean {
   return format !== "splayed";
 }
 
-/** A location's figures as they are now. The disk is read only for one that has grown or has rows to force. */
+/** A location's figures as they are now. The disk is read only for one that has changed or has rows to force. */
 export function figuresOf(location: TableLocation): Figures {
   if (location.error) return unreadable(location.error);
   const rows = location.size ?? 0;
+  const { modifiedMillis } = location;
   const before = known.get(location);
-  if (before?.rows === rows && before.unforcedRows === 0) return before;
+  if (before?.rows === rows && before.modifiedMillis === modifiedMillis && before.unforcedRows === 0) return before;
   try {
     const figures = { rows, bytes: bytesOf(location), unforcedRows: Math.max(0, rows - forcedRows(location)) };
-    known.set(location, figures);
+    known.set(location, { ...figures, modifiedMillis });
     return figures;
   } catch (error) {
     if (!(error instanceof SplayedError)) throw error;

@@ -3,13 +3,16 @@ import type { Holder } from "../../io/lock.js";
 import type { LocalStore } from "../../locations/store.js";
 import type { TableLocation } from "../../locations/table-location.js";
 import { compareValues } from "../../schema/compare.js";
-import { RATE_SECONDS, type Status, type StreamOverview, type TableOverview } from "../page/model.js";
+import type { StreamOverview, TableOverview, WriterOverview } from "../page/model.js";
 import { sum, totalOf } from "../page/totals.js";
 import { counted } from "../page/wording.js";
 import type { TableWatch } from "../table-watch.js";
 import { type Figures, figuresOf, isMerged } from "./figures.js";
 import { Pulse } from "./pulse.js";
 import { writersOf } from "./writers.js";
+
+/** Two minutes, with both ends. */
+const RATES_KEPT = 121;
 
 type Stream = string | null;
 
@@ -42,7 +45,7 @@ export class TableMonitor {
       rate += pulse.rate;
     }
     if (nowMillis > this.#tickMillis) this.#rates.push(Math.round(10 * rate) / 10);
-    if (this.#rates.length > RATE_SECONDS + 1) this.#rates.shift();
+    if (this.#rates.length > RATES_KEPT) this.#rates.shift();
     this.#tickMillis = nowMillis;
     try {
       this.#writers = await writersOf(this.#store, this.#watch.definition);
@@ -91,10 +94,11 @@ export class TableMonitor {
 
   #streamOverview(name: Stream, figures: readonly Figures[], nowMillis: number): StreamOverview {
     const pulse = this.#pulseOf(name);
-    const writer = this.#writers.get(name);
+    const holder = this.#writers.get(name);
+    const writer = holder ? { pid: holder.pid, host: holder.host, status: statusOf(holder, pulse, nowMillis) } : null;
     return {
       name,
-      status: figures.some(({ error }) => error) ? "damaged" : writerStatus(writer, pulse, nowMillis),
+      status: figures.some(({ error }) => error) ? "damaged" : (writer?.status ?? "idle"),
       rows: sum(figures, "rows"),
       bytes: sum(figures, "bytes"),
       locations: figures.length,
@@ -102,13 +106,12 @@ export class TableMonitor {
       lastRowMillis: pulse.lastRowMillis,
       unforcedRows: sum(figures, "unforcedRows"),
       appendedRows: pulse.appendedRows,
-      writer: writer ?? null,
+      writer,
     };
   }
 }
 
-function writerStatus(writer: Holder | undefined, pulse: Pulse, nowMillis: number): Status {
-  if (!writer) return "idle";
+function statusOf(writer: Holder, pulse: Pulse, nowMillis: number): WriterOverview["status"] {
   if (!writer.isAlive) return "dead";
   return pulse.isStalled(writer.sinceMillis, nowMillis) ? "stalled" : "live";
 }

@@ -1,7 +1,7 @@
 import { h } from "./dom.js";
 
 const DARK = matchMedia("(prefers-color-scheme: dark)");
-const FONT = "11px system-ui, sans-serif";
+const FONT = `11px ${getComputedStyle(document.body).fontFamily}`;
 
 /** One of the style sheet's colours. It is looked up at each drawing, so that charts follow the theme. */
 export function colour(name: string): () => string {

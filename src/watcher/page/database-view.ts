@@ -19,7 +19,7 @@ export class DatabaseView {
   readonly #sparks = new Map<string, { row: HTMLElement; cell: HTMLElement; chart: RateChart }>();
 
   constructor(main: HTMLElement) {
-    const head = headings([{ name: "Table" }, { name: "Status" }, ...FIGURE_HEADINGS, { name: "Last 2 minutes" }]);
+    const head = headings([{ name: "Table" }, { name: "Status" }, ...FIGURE_HEADINGS, { name: "Recent rate" }]);
     main.replaceChildren(
       h("div", "title", this.heading, this.#verdict),
       this.#notices,

@@ -1,8 +1,5 @@
 // What the watcher sends to its page. The two always come from one release, so none of this is public.
 
-/** How far back a table's rates go. */
-export const RATE_SECONDS = 120;
-
 /** How a stream is doing. A table has the status of its worst stream. */
 export type Status = "damaged" | "dead" | "stalled" | "live" | "idle";
 
@@ -25,8 +22,14 @@ export interface StreamOverview extends Vitals {
   readonly unforcedRows: number;
   /** The rows that have come since the watch began. */
   readonly appendedRows: number;
-  /** The process that has the stream's lock. */
-  readonly writer: { readonly pid: number; readonly host: string; readonly isAlive: boolean } | null;
+  readonly writer: WriterOverview | null;
+}
+
+/** The process that has a stream's lock. */
+export interface WriterOverview {
+  readonly pid: number;
+  readonly host: string;
+  readonly status: "dead" | "stalled" | "live";
 }
 
 /** One table. */
@@ -53,8 +56,11 @@ export interface Overview {
 /** One partition, over all its streams. */
 export interface Partition {
   readonly label: string | null;
-  /** `missing` is an hour, day, month or year that has no location, between others that do. */
-  readonly kind: "live" | "merged" | "missing" | "damaged";
+  /**
+   * `missing` is an hour, day, month or year that has no location, between others that do. A Saturday or Sunday is
+   * `weekend` instead, in a table that never has either.
+   */
+  readonly kind: "live" | "merged" | "missing" | "weekend" | "damaged";
   readonly rows: number;
 }
 
@@ -82,6 +88,8 @@ export interface Plot {
   readonly binMillis: number;
   /** How many values went into it. */
   readonly rows: number;
+  /** How many locations were left out because they cannot be read. */
+  readonly damagedLocations: number;
   /** The zone to show its times in. */
   readonly zone: string;
   readonly bins: readonly Bin[];

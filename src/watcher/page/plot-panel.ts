@@ -61,7 +61,10 @@ export class PlotPanel {
     if (table === undefined || column === undefined) return;
     if (document.activeElement !== this.#column) this.#column.value = column;
     for (const button of this.#ranges) button.ariaPressed = String(button.value === last && from === "");
-    this.#query.refresh({ table, column, where, last, from, to }, version);
+    const isNewQuestion = this.#query.refresh({ table, column, where, last, from, to }, version);
+    if (!isNewQuestion) return;
+    this.#chart.element.ariaBusy = "true";
+    fill(this.#note, "Reading…");
   }
 
   close(): void {
@@ -71,18 +74,23 @@ export class PlotPanel {
 
   #show(plot: Plot | undefined): void {
     this.#plot = plot;
+    this.#chart.element.ariaBusy = "false";
+    this.#chart.element.hidden = !plot;
     this.#point(undefined);
     this.#chart.show(plot);
   }
 
   #point(bin: Bin | undefined): void {
-    fill(this.#note, !this.#plot ? "" : (bin && binText(bin, this.#plot.zone)) || plotText(this.#plot));
+    if (this.#chart.element.ariaBusy === "true") return;
+    const plot = this.#plot;
+    fill(this.#note, plot ? (bin && binText(bin, plot.zone)) || plotText(plot) : "");
   }
 }
 
-function plotText({ rows, binMillis }: Plot): string {
-  if (rows === 0) return "No values match.";
-  return `${counted(rows, "value")}: mean and range in bins of ${span(binMillis)}. Drag to zoom.`;
+function plotText({ rows, binMillis, damagedLocations }: Plot): string {
+  const without = damagedLocations > 0 ? `, leaving out ${counted(damagedLocations, "damaged location")}` : "";
+  if (rows === 0) return `No values match${without}.`;
+  return `Mean and range of ${counted(rows, "value")} in bins of ${span(binMillis)}${without}. Drag to zoom.`;
 }
 
 function binText([start, ...figures]: Bin, zone: string): string {

@@ -1,5 +1,6 @@
 import { axis, Chart, colour, valueAxis } from "./chart.js";
-import { RATE_SECONDS } from "./model.js";
+
+const LEAST_SECONDS = 30;
 
 /** Rows a second over the last two minutes: in full, or as a sparkline with no axes. */
 export class RateChart extends Chart {
@@ -11,11 +12,11 @@ export class RateChart extends Chart {
       cursor: { show: false },
       padding: show ? [8, 16, 0, 0] : [2, 0, 2, 0],
       scales: {
-        x: { time: false, range: [-RATE_SECONDS, 0] },
+        x: { time: false, range: (_plot, earliest) => [Math.min(earliest ?? 0, -LEAST_SECONDS), 0] },
         y: { range: (_plot, _least, most) => [0, 1.1 * (most || 1)] },
       },
       axes: [
-        axis({ show, size: 24, incrs: [30, 60], space: 60, values: (_, splits) => splits.map(ago) }),
+        axis({ show, size: 24, incrs: [10, 30, 60], space: 60, values: (_, splits) => splits.map(ago) }),
         valueAxis({ show, space: 28, values: (_, splits) => splits.map((rate) => compact.format(rate)) }),
       ],
       series: [{}, { stroke: colour("accent"), fill: colour("wash"), width: 1.5, points: { show: false } }],

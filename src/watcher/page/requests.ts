@@ -1,5 +1,7 @@
+import { fill, h } from "./dom.js";
+
 /** A query that takes a second is not run again for this many. */
-const REST_FACTOR = 10;
+const REST_FACTOR = 5;
 /** A little longer than the watcher gives a query. */
 const PATIENCE_MILLIS = 15_000;
 
@@ -23,7 +25,7 @@ export async function ask<Answer>(route: string, params: Record<string, string>,
 /** Keeps one panel's answer up to date, without asking more often than the watcher can easily bear. */
 export class Query<Answer> {
   /** Says why the last request failed. Empty if it did not. */
-  readonly problem: HTMLElement;
+  readonly problem = h("p", { class: "problem", role: "alert" });
   readonly #route: string;
   readonly #leastRestMillis: number;
   readonly #show: (answer: Answer | undefined) => void;
@@ -34,21 +36,25 @@ export class Query<Answer> {
 
   /** `show` gets each answer, or nothing if there is none to the question that now stands. */
   constructor(route: string, leastRestMillis: number, show: (answer: Answer | undefined) => void) {
-    this.problem = Object.assign(document.createElement("p"), { className: "problem", role: "alert" });
     this.#route = route;
     this.#leastRestMillis = leastRestMillis;
     this.#show = show;
   }
 
-  /** Asks a new question at once, and the same one again when the data's `version` has changed and it has rested. */
-  refresh(params: Record<string, string>, version: unknown): void {
+  /**
+   * Asks a new question at once, and the same one again when the data's `version` has changed and it has rested.
+   * Returns whether the question is new.
+   */
+  refresh(params: Record<string, string>, version: unknown): boolean {
     const question = JSON.stringify(params);
     const isDue = version !== this.#version && !this.#pending && performance.now() >= this.#notBeforeMillis;
-    if (question === this.#question && !isDue) return;
+    const isNew = question !== this.#question;
+    if (!isNew && !isDue) return false;
     this.#question = question;
     this.#version = version;
     this.cancel();
     void this.#run(params);
+    return isNew;
   }
 
   /** Gives up the request that is under way. */
@@ -73,8 +79,7 @@ export class Query<Answer> {
     }
     const millis = performance.now() - start;
     this.#notBeforeMillis = start + Math.max(this.#leastRestMillis, REST_FACTOR * millis);
-    const problem = isRefused ? outcome.message : "";
-    if (this.problem.textContent !== problem) this.problem.textContent = problem;
+    fill(this.problem, ...(isRefused ? [outcome.message] : []));
     this.#show(isRefused ? undefined : (outcome as Answer));
   }
 }

@@ -68,13 +68,14 @@ export function troublesOf({ damage, streams }: TableOverview, nowMillis: number
 }
 
 function writerTrouble(stream: StreamOverview, nowMillis: number): Trouble | undefined {
-  const { name, status, writer, lastRowMillis, unforcedRows } = stream;
-  if (!writer) return undefined;
+  const { name, writer, lastRowMillis, unforcedRows } = stream;
+  if (!writer || writer.status === "live") return undefined;
+  const { status } = writer;
   const subject = `The writer${name === null ? "" : ` of stream "${name}"`} (process ${writer.pid} on ${writer.host})`;
-  if (!writer.isAlive) {
+  if (status === "dead") {
     const unforced = unforcedRows > 0 ? `, with ${counted(unforcedRows, "row")} not yet forced` : "";
-    return { status: "dead", text: `${subject} ended without closing${unforced}. Start it again.` };
+    return { status, text: `${subject} ended without closing${unforced}. Start it again.` };
   }
   const silence = lastRowMillis === null ? "yet" : `for ${span(nowMillis - lastRowMillis)}`;
-  return status === "stalled" ? { status, text: `${subject} is running, but has sent no rows ${silence}.` } : undefined;
+  return { status, text: `${subject} is running, but has sent no rows ${silence}.` };
 }

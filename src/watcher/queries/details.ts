@@ -24,7 +24,7 @@ export function detailsOf({ definition, locations }: TableWatch): TableDetails {
     zone,
     partitioning: partitionBy ? describePartitioning(definition) : null,
     partitions,
-    earlierPartitions: stored.length - partitions.filter(({ kind }) => kind !== "missing").length,
+    earlierPartitions: stored.length - partitions.filter(({ kind }) => kind !== "missing" && kind !== "weekend").length,
   };
 }
 
@@ -48,16 +48,21 @@ function partitionsOf(locations: Iterable<TableLocation>): Partition[] {
 }
 
 function lastOf(stored: readonly Partition[], unit: CalendarUnit | undefined): Partition[] {
+  const skipsWeekends = unit === "day" && !stored.some(({ label }) => isWeekend(label));
   const lastFirst: Partition[] = [];
   for (const partition of stored.slice(-MOST_PARTITIONS).reverse()) {
     while (unit && partition.label !== null && lastFirst.length < MOST_PARTITIONS) {
       const label = labelBefore(lastFirst.at(-1)?.label, unit);
       if (label === undefined || label <= partition.label) break;
-      lastFirst.push({ label, kind: "missing", rows: 0 });
+      lastFirst.push({ label, kind: skipsWeekends && isWeekend(label) ? "weekend" : "missing", rows: 0 });
     }
     if (lastFirst.length < MOST_PARTITIONS) lastFirst.push(partition);
   }
   return lastFirst.reverse();
+}
+
+function isWeekend(day: string | null): boolean {
+  return new Date(day ?? "").getUTCDay() % 6 === 0;
 }
 
 /** Labels follow one another in the same way in every zone. */

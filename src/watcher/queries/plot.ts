@@ -2,6 +2,7 @@ import { quote, SplayedError } from "../../errors.js";
 import { isNumeric } from "../../query/families.js";
 import { COLUMN_TYPES } from "../../schema/column-types.js";
 import { printDate } from "../../time/date-text.js";
+import { figuresOf } from "../overview/figures.js";
 import type { Bin, Plot } from "../page/model.js";
 import type { TableWatch } from "../table-watch.js";
 import { readableLocations, rowsOf } from "./watched-rows.js";
@@ -70,16 +71,18 @@ export async function plot(watch: TableWatch, request: PlotRequest, signal: Abor
   }
   const axis = definition.column(time).type === COLUMN_TYPES.date ? DATES : INSTANTS;
   const zone = axis === DATES ? "UTC" : definition.zone;
+  const damagedLocations = [...watch.locations].filter((location) => figuresOf(location).error).length;
+  const empty: Plot = { binMillis: 0, rows: 0, damagedLocations, zone, bins: [] };
   const [x, y] = [time, request.column].map(inBackticks);
   const table = rowsOf(definition, readableLocations(watch), signal);
   const chosen = (request.where ? table.where(request.where) : table).where(`!isNull(${y}) && !isNaN(${y})`);
 
   // Without the filter this needs only the blocks' figures, and the axis stays put as the filter changes.
   const [{ first, last }] = await table.aggregate({ columns: { first: `min(${x})`, last: `max(${x})` } }).toRows();
-  if (first === null) return { binMillis: 0, rows: 0, zone, bins: [] };
+  if (first === null) return empty;
   const to = Math.min(axis.millisOf(last), request.toMillis ?? Infinity);
   const from = Math.max(axis.millisOf(first), request.fromMillis ?? -Infinity, to - (request.lastMillis ?? Infinity));
-  if (from > to) return { binMillis: 0, rows: 0, zone, bins: [] };
+  if (from > to) return empty;
 
   const [binMillis, width] = axis.width((to - from + 1) / MOST_BINS);
   // These names cannot be the time column's own.
@@ -90,9 +93,9 @@ export async function plot(watch: TableWatch, request: PlotRequest, signal: Abor
     .aggregate({ bin: { [time]: width }, columns })
     .toRows();
   return {
+    ...empty,
     binMillis,
     rows: rows.reduce((total, row) => total + Number(row[count]), 0),
-    zone,
     bins: rows.map((row): Bin => [axis.millisOf(row[time]), finite(row[min]), finite(row[avg]), finite(row[max])]),
   };
 }
