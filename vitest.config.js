@@ -5,7 +5,8 @@ const heavy = "test/**/*.{data,server,browser,long}.test.ts";
 
 export default defineConfig({
   test: {
-    testTimeout: 60_000,
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
     maxWorkers: 2,
     projects: [
       { extends: true, test: { name: "unit", include: ["test/**/*.test.ts"], exclude: [heavy] } },

@@ -91,7 +91,10 @@ export class LocalAppendableTable implements AsyncDisposable {
 
     const { storedColumns } = this.definition;
     this.#buffers = storedColumns.map(({ type }, index) => {
-      return new ColumnBuffer(new ColumnWriter(location.store, commit.folder, type, checkpoint.columns[index]), guard);
+      return new ColumnBuffer(
+        new ColumnWriter(location.store, commit.folder, type, checkpoint.columns[index], storedColumns.length),
+        guard,
+      );
     });
     const owner: ColumnOwner = {
       inTransaction: () => this.#inTransaction,

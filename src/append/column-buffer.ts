@@ -26,6 +26,8 @@ export class ColumnBuffer {
   accepted: Mark;
   /** Where the open transaction started. */
   transactionStart: Mark | undefined;
+  /** The column as of the last drain. It is a new object if that wrote anything. */
+  written: ColumnState;
   readonly #writer: ColumnWriter;
   readonly #guard: WriteGuard;
   #waiting: ColumnBuilder;
@@ -35,16 +37,12 @@ export class ColumnBuffer {
     this.#guard = guard;
     this.#waiting = columnBuilder(writer.type);
     this.accepted = this.mark();
+    this.written = writer.state;
   }
 
   /** Rows written and waiting. */
   get length(): number {
     return this.#writer.state.rows + this.#waiting.length;
-  }
-
-  /** The column as far as it has been written. Each write gives a new object. */
-  get written(): ColumnState {
-    return this.#writer.state;
   }
 
   /** The end of the column as it is now. Keep it in `accepted` or `transactionStart`. */
@@ -55,17 +53,25 @@ export class ColumnBuffer {
   /** Adds rows `from` to `to` of `data`. */
   append(data: ColumnData, from: number, to: number): void {
     if (to - from >= LEAST_DIRECT_ROWS || byteSizeOf(data, from, to) >= MOST_WAITING_BYTES) {
-      this.drain();
+      this.#handOn();
       this.#guard.run(() => this.#writer.write(data, from, to));
       return;
     }
     const waiting = this.#waiting;
     waiting.append(data, from, to);
-    if (waiting.length >= BLOCK_ROWS || byteSizeOf(waiting.data, 0, waiting.length) >= MOST_WAITING_BYTES) this.drain();
+    if (waiting.length >= BLOCK_ROWS || byteSizeOf(waiting.data, 0, waiting.length) >= MOST_WAITING_BYTES)
+      this.#handOn();
   }
 
-  /** Writes the waiting rows, stopping at each mark among them to note the state there. */
+  /** Puts every row in the files. */
   drain(): void {
+    this.#handOn();
+    if (this.#writer.isHolding) this.#guard.run(() => this.#writer.finish());
+    this.written = this.#writer.state;
+  }
+
+  /** Gives the writer the waiting rows, stopping at each mark among them to note the state there. */
+  #handOn(): void {
     const { data, length } = this.#waiting;
     if (length === 0) return;
     const writer = this.#writer;

@@ -1,11 +1,12 @@
 import { BLOCK_RECORD_BYTES, writeBlockRecord } from "../format/block-record.js";
-import { type ColumnState, type FileRole, figuresLane, openBlockRecord } from "../format/column-state.js";
+import { type ColumnState, type FileRole, figuresLane, grownBy, openBlockRecord } from "../format/column-state.js";
 import { joinFigures, NO_FIGURES } from "../kernels/figures.js";
 import { BLOCK_ROWS } from "../kernels/lanes.js";
 import { ColumnFiles } from "../locations/column-files.js";
 import type { LocalStore } from "../locations/store.js";
 import type { ColumnData } from "../rows/row-batch.js";
 import type { ColumnType } from "../schema/column-type.js";
+import { AlignedWrites } from "./aligned-writes.js";
 import { ENCODERS, type EncodingContext } from "./column-encoders.js";
 import { DictionaryWriter } from "./dictionary-writer.js";
 import type { LocationFolder } from "./location-folder.js";
@@ -18,10 +19,13 @@ export class ColumnWriter implements EncodingContext {
   readonly type: ColumnType;
   readonly #store: LocalStore;
   readonly #folder: LocationFolder;
+  readonly #entries: AlignedWrites;
   #state: ColumnState;
   #dictionary: DictionaryWriter | undefined;
 
-  constructor(store: LocalStore, folder: LocationFolder, type: ColumnType, state: ColumnState) {
+  /** `columns` is how many are being written at once. */
+  constructor(store: LocalStore, folder: LocationFolder, type: ColumnType, state: ColumnState, columns = 1) {
+    this.#entries = new AlignedWrites(folder, state.files.data.name, columns);
     this.#store = store;
     this.#folder = folder;
     this.type = type;
@@ -31,6 +35,11 @@ export class ColumnWriter implements EncodingContext {
   /** The column as far as it has been written. */
   get state(): ColumnState {
     return this.#state;
+  }
+
+  /** Whether there is anything for {@link finish} to do. */
+  get isHolding(): boolean {
+    return this.#entries.isHolding;
   }
 
   get heapLength(): number {
@@ -47,8 +56,14 @@ export class ColumnWriter implements EncodingContext {
     }
   }
 
+  /** Puts every row that it has been given in the files. Until then, the last of them may be in memory. */
+  finish(): void {
+    this.#entries.finish();
+  }
+
   /** Goes back to an earlier state, cutting off what was written since, dictionary entries too. */
   rewind(earlier: ColumnState): void {
+    this.finish();
     for (const [role, { name, length }] of Object.entries(earlier.files)) {
       if (length < this.#state.files[role as FileRole].length) this.#folder.truncate(name, length);
     }
@@ -77,7 +92,8 @@ export class ColumnWriter implements EncodingContext {
     const { entries, heap, figures } = ENCODERS[this.type.layout](this, data, from, to);
     const files = { ...this.#state.files };
     const symbols = this.#dictionary?.takeNew(files.symbolBytes.length);
-    files.data = this.#folder.append(files.data, entries);
+    this.#entries.write(entries, files.data.length);
+    files.data = grownBy(files.data, entries);
     if (heap) files.heap = this.#folder.append(files.heap, heap);
     if (symbols) {
       files.symbolEnds = this.#folder.append(files.symbolEnds, symbols.ends);

@@ -85,6 +85,7 @@ function rewrite(
       source.columnLocation(column).fill(chunk, 0, slice);
       writer.write(chunkToData(column.type, chunk), 0, slice.count);
     }
+    writer.finish();
   } finally {
     source.close();
   }

@@ -18,6 +18,14 @@ export interface Numbered {
   readonly record: SlotRecord;
 }
 
+/** How a location is going to be written. */
+interface Manner {
+  /** Its `table.size` will be updated where it is. */
+  readonly inPlace: boolean;
+  /** Nothing will be published before a force. */
+  readonly isBulk: boolean;
+}
+
 /**
  * Every way in which a location's checkpoint changes, each in the order that makes it safe. There are two: in place,
  * through the slots of `table.size`; and by staging a whole new `table.size` and renaming it in.
@@ -36,12 +44,18 @@ export class LocationCommit {
   #mayHaveMovedOn = false;
 
   /** Takes over what is at `home`, which has been checked, or prepares a new location beside it. */
-  constructor(store: LocalStore, guard: WriteGuard, home: string, found: Found | undefined, inPlace: boolean) {
+  constructor(
+    store: LocalStore,
+    guard: WriteGuard,
+    home: string,
+    found: Found | undefined,
+    { inPlace, isBulk }: Manner,
+  ) {
     const { files, root } = store;
     this.#store = store;
     this.#guard = guard;
     this.#home = home;
-    this.folder = new LocationFolder(files, found ? home : stagingPath(home));
+    this.folder = new LocationFolder(files, found ? home : stagingPath(home), isBulk);
     if (!found) {
       files.remove(this.folder.path);
       files.makeFolders(this.folder.path);

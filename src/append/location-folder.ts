@@ -1,9 +1,11 @@
 import { join } from "node:path";
-import { checksum } from "../format/checksum.js";
-import type { FileState } from "../format/column-state.js";
+import { type FileState, grownBy } from "../format/column-state.js";
 import type { Files } from "../io/files.js";
 import type { PooledFile } from "../io/pooled-file.js";
 import { allFinished } from "./shared-run.js";
+
+/** A bulk load starts a sync whenever it has written this much, so that the disk works while it does. */
+const HEAD_START_BYTES = 2 ** 25;
 
 /** The folder that a location's column files are written in, and what in it has yet to be synced. */
 export class LocationFolder {
@@ -12,8 +14,13 @@ export class LocationFolder {
   readonly #unsynced = new Set<PooledFile>();
   #hasNewNames = false;
   #path: string;
+  #untilHeadStart: number;
+  /** If it fails, so does every later sync. */
+  #headStart: Promise<void> = Promise.resolve();
 
-  constructor(files: Files, path: string) {
+  /** A folder that `isBulk` is written for long with no force, and must not be synced by {@link syncNow}. */
+  constructor(files: Files, path: string, isBulk = false) {
+    this.#untilHeadStart = isBulk ? HEAD_START_BYTES : Infinity;
     this.#files = files;
     this.#path = path;
   }
@@ -32,12 +39,17 @@ export class LocationFolder {
     const file = this.#open.get(name) as PooledFile;
     this.#unsynced.add(file);
     file.write(bytes, byteOffset);
+    this.#untilHeadStart -= bytes.length;
+    if (this.#untilHeadStart > 0) return;
+    this.#untilHeadStart = HEAD_START_BYTES;
+    this.#headStart = allFinished([this.#headStart, ...Array.from(this.#unsynced, syncOf)]);
+    this.#headStart.catch(() => {});
   }
 
   /** Writes at the end of a file, and returns its new state. */
   append(file: FileState, bytes: Uint8Array): FileState {
     this.write(file.name, bytes, file.length);
-    return { name: file.name, length: file.length + bytes.length, checksum: checksum(bytes, file.checksum) };
+    return grownBy(file, bytes);
   }
 
   /** Cuts off the end of a file that has been written here. That need not be synced: those bytes were never committed. */
@@ -48,7 +60,7 @@ export class LocationFolder {
   /** Puts all that has been written so far on permanent storage, the names of new files too. Writes may go on. */
   async sync(): Promise<void> {
     const { files, hasNewNames } = this.#takeUnsynced();
-    await allFinished(files.map((file) => file.sync()));
+    await allFinished([this.#headStart, ...files.map(syncOf)]);
     if (hasNewNames) this.#files.syncFolder(this.#path);
   }
 
@@ -77,3 +89,5 @@ export class LocationFolder {
     return taken;
   }
 }
+
+const syncOf = (file: PooledFile): Promise<void> => file.sync();

@@ -55,7 +55,10 @@ export function prepareLocation(
     const target = kept && !options.evolve ? reconcile(definition, kept.description.definition, home) : definition;
     if (kept) checkAppendable(store, home, kept);
 
-    commit = new LocationCommit(store, guard, home, found, writeThrough && kept !== undefined);
+    commit = new LocationCommit(store, guard, home, found, {
+      inPlace: writeThrough && kept !== undefined,
+      isBulk: !writeThrough,
+    });
     const isUnchanged = kept !== undefined && JSON.stringify(target) === JSON.stringify(kept.description.definition);
     let checkpoint: Checkpoint;
     if (!kept) checkpoint = emptyCheckpoint(target, key.partition, found?.checkpoint);

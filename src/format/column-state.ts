@@ -3,6 +3,7 @@ import { LANES, type Lane } from "../kernels/lanes.js";
 import type { ColumnType } from "../schema/column-type.js";
 import type { ColumnDefinition } from "../schema/definition.js";
 import type { BlockRecord } from "./block-record.js";
+import { checksum } from "./checksum.js";
 import { encodeName } from "./names.js";
 
 /**
@@ -17,6 +18,11 @@ export interface FileState {
   readonly length: number;
   /** The CRC-32 of the open block's bytes in a `data` or `heap` file, and of all the bytes in any other. */
   readonly checksum: number;
+}
+
+/** A file's state once these bytes have been added to its end. */
+export function grownBy(file: FileState, bytes: Uint8Array): FileState {
+  return { name: file.name, length: file.length + bytes.length, checksum: checksum(bytes, file.checksum) };
 }
 
 /** A column as of one checkpoint. */

@@ -3,6 +3,8 @@ import { errnoOf } from "./io-error.js";
 
 /** Something that holds a descriptor which it can open again later. */
 export interface Evictable {
+  /** What {@link DescriptorPool.tick} gave when it was last used. */
+  readonly lastUse: number;
   /** Closes the descriptor, unless a sync is using it. */
   evict(): void;
 }
@@ -13,10 +15,10 @@ const MOST_SYNCS = 8;
 /** Keeps the number of open descriptors within the disk's budget, closing the least recently used. */
 export class DescriptorPool {
   readonly disk: Disk;
-  /** In order of last use. */
   readonly #holders = new Set<Evictable>();
   readonly #waitingToSync: (() => void)[] = [];
   #syncs = 0;
+  #clock = 0;
 
   constructor(disk: Disk) {
     this.disk = disk;
@@ -24,7 +26,9 @@ export class DescriptorPool {
 
   /** Opens a descriptor, making room for it first. */
   open(path: string, mode: "read" | "write" | "create"): number {
-    this.#shrinkTo(this.disk.descriptorBudget - 1);
+    const budget = this.disk.descriptorBudget;
+    // An eighth go at once, so that finding the oldest is not a cost of every open.
+    if (this.#holders.size >= budget) this.#shrinkTo(budget - Math.ceil(budget / 8));
     try {
       return this.disk.open(path, mode);
     } catch (error) {
@@ -34,10 +38,14 @@ export class DescriptorPool {
     }
   }
 
-  /** Notes that a holder has just used its descriptor. */
-  used(holder: Evictable): void {
-    this.#holders.delete(holder);
+  /** Notes that a holder has opened its descriptor. */
+  opened(holder: Evictable): void {
     this.#holders.add(holder);
+  }
+
+  /** A number higher than any before. */
+  tick(): number {
+    return ++this.#clock;
   }
 
   /** Notes that a holder has closed its descriptor. */
@@ -64,7 +72,7 @@ export class DescriptorPool {
   }
 
   #shrinkTo(count: number): void {
-    for (const holder of this.#holders) {
+    for (const holder of [...this.#holders].sort((a, b) => a.lastUse - b.lastUse)) {
       if (this.#holders.size <= count) return;
       holder.evict();
     }

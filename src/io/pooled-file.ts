@@ -6,6 +6,7 @@ import { damaged, ioError, isMissing } from "./io-error.js";
 export class PooledFile implements Evictable {
   /** Whoever renames the file, or its folder, says so here. */
   path: string;
+  lastUse = 0;
   readonly #pool: DescriptorPool;
   #mode: "read" | "write" | "create";
   #fd: number | undefined;
@@ -22,7 +23,7 @@ export class PooledFile implements Evictable {
 
   /** Goes up whenever the path turns out to name another file than before, which voids what was known of it. */
   get incarnation(): number {
-    this.#use("open", () => {});
+    if (this.#fd === undefined) this.#use("open", () => {});
     return this.#incarnation;
   }
 
@@ -105,10 +106,11 @@ export class PooledFile implements Evictable {
   }
 
   #descriptor(): number {
-    const isOpening = this.#fd === undefined;
-    this.#fd ??= this.#pool.open(this.path, this.#mode);
-    this.#pool.used(this);
-    if (isOpening && this.#mode === "read") this.#identify(this.#fd);
+    this.lastUse = this.#pool.tick();
+    if (this.#fd !== undefined) return this.#fd;
+    this.#fd = this.#pool.open(this.path, this.#mode);
+    this.#pool.opened(this);
+    if (this.#mode === "read") this.#identify(this.#fd);
     // Creating it a second time would put zeros where its bytes were.
     if (this.#mode === "create") this.#mode = "write";
     return this.#fd;

@@ -55,13 +55,18 @@ export class BlockCheckedFile {
     this.file = file;
   }
 
+  /** Whether a block has passed its checksum as far as `end`, so that the file can be read as it is. */
+  isChecked(block: number, end: number): boolean {
+    this.#forgetIfReplaced();
+    return end <= (this.#checkedTo.get(block) ?? 0);
+  }
+
   /** Fills `into` with bytes that lie within `extent`, the block's whole part of the file. */
   read(into: Uint8Array, byteOffset: number, block: number, extent: Extent): void {
     if (into.length === 0) return;
     const end = byteOffset + into.length;
     if (byteOffset < extent.start || end > extent.end) throw damaged(this.file.path, "a value lies outside its block");
-    this.#forgetIfReplaced();
-    if (end <= (this.#checkedTo.get(block) ?? 0)) {
+    if (this.isChecked(block, end)) {
       this.file.read(into, byteOffset);
       return;
     }

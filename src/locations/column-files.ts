@@ -20,6 +20,8 @@ export class ColumnFiles implements Resident {
   readonly #data: BlockCheckedFile;
   readonly #blocks: LoadedFile;
   #heap: BlockCheckedFile | undefined;
+  /** The sealed block asked about last. */
+  #latest: { readonly block: number; readonly record: BlockRecord } | undefined;
   #dictionary: SymbolDictionary | undefined;
 
   constructor(store: LocalStore, folder: string, type: ColumnType, state: ColumnState) {
@@ -43,11 +45,13 @@ export class ColumnFiles implements Resident {
   record(block: number): BlockRecord {
     const at = block * BLOCK_RECORD_BYTES;
     if (at >= this.state.files.blocks.length) return openBlockRecord(this.state);
+    if (this.#latest?.block === block) return this.#latest.record;
     if (at >= this.#blocks.length) {
       this.#blocks.load(this.state.files.blocks);
       this.#blocks.file.close();
     }
-    return readBlockRecord(this.#blocks.bytes, at, figuresLane(this.type));
+    this.#latest = { block, record: readBlockRecord(this.#blocks.bytes, at, figuresLane(this.type)) };
+    return this.#latest.record;
   }
 
   /**
@@ -79,7 +83,9 @@ export class ColumnFiles implements Resident {
   /** Fills `into` with the entries of the rows from `firstRow` on, which lie in one block. */
   readEntries(into: Uint8Array, firstRow: number): void {
     const block = Math.floor(firstRow / BLOCK_ROWS);
-    this.#data.read(into, firstRow * entryWidth(this.type), block, this.dataExtent(block));
+    const byteOffset = firstRow * entryWidth(this.type);
+    if (this.#data.isChecked(block, byteOffset + into.length)) this.#data.file.read(into, byteOffset);
+    else this.#data.read(into, byteOffset, block, this.dataExtent(block));
   }
 
   /** Fills `into` from a block's part of the heap. */

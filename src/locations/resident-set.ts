@@ -18,6 +18,9 @@ export class ResidentSet {
 
   /** Notes that `resident` has just been used, and its size now. */
   used(resident: Resident, bytes: number): void {
+    const isAsItWas = this.#sizes.get(resident) === bytes;
+    // Until the budget comes into sight, the order of use does not matter.
+    if (isAsItWas && 2 * this.#totalBytes < this.#budgetBytes) return;
     this.forget(resident);
     for (const oldest of this.#sizes.keys()) {
       if (this.#totalBytes + bytes <= this.#budgetBytes) break;
