@@ -66,6 +66,19 @@ test("watch reports a damaged table, and the others carry on", async () => {
   expect(watch.events().filter(({ event }) => event === "error")).toHaveLength(2);
 });
 
+test("in a terminal, watch draws its overview over the last one", async () => {
+  const db = await database();
+  await write(db, Flat, [trade(1)]);
+  const asTerminal = "data:text/javascript,Object.assign(process.stdout, { isTTY: true, hasColors: () => false })";
+  const watch = start(["--import", asTerminal, CLI, "watch", db.path], { env: { ...process.env, TERM: "xterm" } });
+  await until(() => watch.lines.some((line) => /Main\.Flat +No writer +1 /.test(line)));
+  await write(db, Flat, [trade(2)]);
+  await until(() => watch.lines.some((line) => /Main\.Flat +No writer +2 /.test(line)));
+  expect(watch.lines.join("\n")).toContain("\x1b[2A\x1b[2KTable");
+  watch.child.kill("SIGINT");
+  expect([await watch.exited, watch.stderr]).toEqual([0, ""]);
+});
+
 test("query --follow prints each flushed row once, across midnight, and ends cleanly at Ctrl-C", async () => {
   const db = await database();
   const writer = await db.writer(Trades, MANUAL);

@@ -7,7 +7,7 @@ import { DEMO_TABLE, type Trade, tradeSource } from "./trades.js";
 
 const HISTORY_DAYS = 21;
 const MISSING_DAYS_AGO = 8;
-const ROWS_A_DAY = 30_000;
+const ROWS_A_DAY = 8000;
 const BEAT_MILLIS = 50;
 
 const partitionBy = { column: "Date", from: "Timestamp" } as const;

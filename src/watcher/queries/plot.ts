@@ -29,33 +29,26 @@ export interface PlotRequest {
 /** How a time column's values relate to epoch milliseconds. */
 interface Axis {
   millisOf(value: unknown): number;
-  /** A condition on the column, with its bound values, for the rows within these milliseconds, both included. */
-  within(column: string, from: number, to: number): [string, Record<string, unknown>];
+  /** The first value that the column can have at or after this time, as an expression takes it. */
+  valueFrom(millis: number): unknown;
   /** The least usual width of a bin that is at least this, in milliseconds and as the engine takes it. */
   width(least: number): [number, string | bigint];
 }
 
-const nanosOf = (millis: number): bigint => BigInt(millis) * 1_000_000n;
 const wholeDays = (millis: number): number => Math.ceil(millis / DAY_MILLIS);
 
 const INSTANTS: Axis = {
   millisOf: (nanos) => Number(((nanos as bigint) - ((nanos as bigint) < 0n ? 999_999n : 0n)) / 1_000_000n),
-  within: (column, from, to) => [
-    `${column} >= $from && ${column} < $to`,
-    { from: new Date(from), to: new Date(to + 1) },
-  ],
+  valueFrom: (millis) => new Date(millis),
   width(least) {
     const millis = BIN_MILLIS.find((each) => each >= least) ?? wholeDays(least) * DAY_MILLIS;
-    return [millis, nanosOf(millis)];
+    return [millis, BigInt(millis) * 1_000_000n];
   },
 };
 
 const DATES: Axis = {
   millisOf: (date) => Date.parse(date as string),
-  within: (column, from, to) => [
-    `inRange(${column}, $from, $to)`,
-    { from: printDate(wholeDays(from)), to: printDate(Math.floor(to / DAY_MILLIS)) },
-  ],
+  valueFrom: (millis) => printDate(wholeDays(millis)),
   width: (least) => [wholeDays(least) * DAY_MILLIS, `P${wholeDays(least)}D`],
 };
 
@@ -75,23 +68,25 @@ export async function plot(watch: TableWatch, request: PlotRequest, signal: Abor
   const empty: Plot = { binMillis: 0, rows: 0, damagedLocations, zone, bins: [] };
   const [x, y] = [time, request.column].map(inBackticks);
   const table = rowsOf(definition, readableLocations(watch), signal);
-  const chosen = (request.where ? table.where(request.where) : table).where(`!isNull(${y}) && !isNaN(${y})`);
+  let chosen = (request.where ? table.where(request.where) : table).where(
+    `!isNull(${x}) && !isNull(${y}) && !isNaN(${y})`,
+  );
 
   // Without the filter this needs only the blocks' figures, and the axis stays put as the filter changes.
   const [{ first, last }] = await table.aggregate({ columns: { first: `min(${x})`, last: `max(${x})` } }).toRows();
   if (first === null) return empty;
-  const to = Math.min(axis.millisOf(last), request.toMillis ?? Infinity);
-  const from = Math.max(axis.millisOf(first), request.fromMillis ?? -Infinity, to - (request.lastMillis ?? Infinity));
+  const [earliest, latest] = [first, last].map(axis.millisOf);
+  const to = Math.min(latest, request.toMillis ?? Infinity);
+  const from = Math.max(earliest, request.fromMillis ?? -Infinity, to - (request.lastMillis ?? Infinity));
   if (from > to) return empty;
+  if (from > earliest) chosen = chosen.where(`${x} >= $start`, { start: axis.valueFrom(from) });
+  if (to < latest) chosen = chosen.where(`${x} < $end`, { end: axis.valueFrom(to + 1) });
 
   const [binMillis, width] = axis.width((to - from + 1) / MOST_BINS);
   // These names cannot be the time column's own.
   const [count, min, avg, max] = ["count", "min", "avg", "max"].map((name) => `${name} by ${time}`);
   const columns = { [count]: "count()", [min]: `min(${y})`, [avg]: `avg(${y})`, [max]: `max(${y})` };
-  const rows = await chosen
-    .where(...axis.within(x, from, to))
-    .aggregate({ bin: { [time]: width }, columns })
-    .toRows();
+  const rows = await chosen.aggregate({ bin: { [time]: width }, columns }).toRows();
   return {
     ...empty,
     binMillis,
