@@ -34,7 +34,11 @@ export async function runQuery(
   const isTerminal = flags.output === undefined && Boolean(process.stdout.isTTY);
   const format = flags.format ?? (isTerminal ? "table" : formatOfFile(flags.output ?? ""));
   if (isTerminal && format === "arrow") misuse("arrow is not for a terminal. Add --output FILE, or pipe it.");
-  const source = name === undefined ? openLocationFolder(path) : await openTable(path, name, flags.poll);
+  if (flags.asOf === undefined && (flags.asOfBy || flags.tolerance !== undefined)) {
+    misuse("--as-of-by and --tolerance go with --as-of TABLE.");
+  }
+  if (flags.asOf !== undefined && name === undefined) misuse("--as-of joins two tables of a database. Name them both.");
+  const source = name === undefined ? openLocationFolder(path) : await openTable(path, name, flags);
   if (!source) misuse(`missing required argument 'table'. To list the tables, run: splayed info ${path}`);
   try {
     const signal = flags.follow ? untilInterrupted() : undefined;
@@ -58,10 +62,12 @@ export async function runQuery(
 async function openTable(
   path: string,
   name: string,
-  poll?: boolean,
+  { poll, asOf, asOfBy: by, tolerance }: QueryFlags,
 ): Promise<{ table: Table; close(): Promise<void> }> {
   const db = await openDatabase(path, { readOnly: true, poll });
-  return { table: await db.table(name), close: () => db.close() };
+  const own = await db.table(name);
+  const table = asOf === undefined ? own : own.asOf(await db.table(asOf), { by, tolerance });
+  return { table, close: () => db.close() };
 }
 
 function formatOfFile(path: string): string {
@@ -115,7 +121,7 @@ async function followRows(
   signal: AbortSignal,
 ): Promise<void> {
   const printer = await Printer.open(query, format, zone, sink);
-  for await (const { change, current, isFirst } of query.follow(true, signal, (tick, isFirst) => ({
+  for await (const { change, current, over, isFirst } of query.follow(true, signal, (tick, isFirst) => ({
     ...tick,
     isFirst,
   }))) {
@@ -124,7 +130,7 @@ async function followRows(
       : [change.modified, change.added].map((rows) => withRows(change.now, rows));
     for (const view of views) {
       const limit = { head: head === undefined ? undefined : head - printer.rows, tail: isFirst ? tail : undefined };
-      if (view.size !== 0) await printer.print(limited(new Table(query.over(view)), limit).query, signal);
+      if (view.size !== 0) await printer.print(limited(new Table(over(view)), limit).query, signal);
     }
     await printer.flush();
     if (printer.rows === head) break;
@@ -140,8 +146,8 @@ async function followCount(query: Query, { sink }: Output, signal: AbortSignal):
 
 async function redraw(query: Query, end: "head" | "tail", { sink, zone }: Output, signal: AbortSignal): Promise<void> {
   const screen = new (await import("./output/screen.js")).Screen(sink, zone, end);
-  for await (const { current } of query.follow(true, signal, (tick) => tick)) {
-    await screen.draw(query.over(await current()), process.stdout);
+  for await (const { current, over } of query.follow(true, signal, (tick) => tick)) {
+    await screen.draw(over(await current()), process.stdout);
     // Changes gather meanwhile, so a busy table is drawn no faster than it can be read.
     await sleep(REDRAW_MILLIS);
   }

@@ -5,6 +5,9 @@ type Assignments = readonly (readonly [name: string, value: string])[];
 
 /** The flags of `splayed query`. */
 export interface QueryFlags {
+  readonly asOf?: string;
+  readonly asOfBy?: readonly string[];
+  readonly tolerance?: string;
   readonly derive?: Assignments;
   readonly where?: readonly string[];
   readonly bin?: Assignments;
@@ -25,11 +28,12 @@ export interface QueryFlags {
 }
 
 const EXAMPLES = `
-Steps apply in this order: derive, where, aggregate or last-by, sort, head or tail, select.
+Steps apply in this order: as-of, derive, where, aggregate or last-by, sort, head or tail, select.
 
 Examples:
   splayed query db Market.Trades --where "Sym == 'AAPL' && Price > 170" --head 10
   splayed query db Market.Trades --bin Timestamp=PT1M --by Sym --agg 'Volume=sum(Size)' --follow
+  splayed query db Market.Trades --as-of Market.Quotes --as-of-by Sym --derive 'Spread=Ask - Bid'
   splayed query db Market.Trades --last-by Sym --format jsonl`;
 
 /** `splayed query`. */
@@ -40,6 +44,9 @@ export function queryCommand(): Command {
     .description("filter, aggregate, export or follow a table")
     .argument("<db>", "the database's folder, or the folder of one location")
     .argument("[table]", "a table, such as Market.Trades")
+    .option("--as-of <TABLE>", "add the columns of the row of this table that stood at each row's time")
+    .addOption(option("--as-of-by <A,B>", "the columns that must be equal in that row", columnNames))
+    .option("--tolerance <DURATION>", "how much earlier that row may be, such as PT1S")
     .addOption(option("--derive <NAME=EXPR>", "add a column; repeatable", assignments("Mid=(Bid + Ask) / 2")))
     .addOption(
       option("--where <EXPR>", "keep the rows that pass; repeatable", (text, before: string[] = []) => [

@@ -3,11 +3,13 @@ import { PollingTableLocationProvider } from "../locations/polling-provider.js";
 import type { TableLocationProvider } from "../locations/provider.js";
 import { LocalStore, type StoreOptions } from "../locations/store.js";
 import { WatchingTableLocationProvider } from "../locations/watching-provider.js";
+import { Query } from "../query/query.js";
+import { Stored } from "../query/steps/stored.js";
 import { splitTableName, TableDefinition } from "../schema/definition.js";
 import { checkOptions } from "../schema/options.js";
 import type { Columns } from "../schema/row-types.js";
 import { type TableInfo, tableInfo } from "./info.js";
-import { type Table, tableOver } from "./table.js";
+import { Table } from "./table.js";
 import { Writer, type WriterOptions } from "./writer.js";
 
 /** How a database is opened. */
@@ -52,7 +54,10 @@ export class DatabaseCore implements AsyncDisposable {
 
   /** Opens a table to read. Given a definition, it checks that against the stored one and types the rows by it. */
   async table<C extends Columns = Columns>(table: TableDefinition<C> | string): Promise<Table<C>> {
-    return tableOver(this.#providerOf(this.#stored(table)), this.#lifetime.signal);
+    const definition = this.#stored(table);
+    const latest = (): TableDefinition | undefined => this.#store.catalog.find(definition)?.definition;
+    const stored = new Stored({ provider: this.#providerOf(definition), latest });
+    return new Table(new Query(stored, { closed: this.#lifetime.signal }));
   }
 
   /** Opens one stream of a table to append to. A definition creates the table if need be; a name must exist. */

@@ -13,6 +13,14 @@ export interface AggregateOptions<Bin extends string, By extends string, Aggrega
   readonly columns?: Aggregates;
 }
 
+/** What `asOf` takes. */
+export interface AsOfOptions<By extends string> {
+  /** The columns, in both tables, whose values must be equal. */
+  readonly by?: readonly By[];
+  /** How much earlier a match may be: a duration such as `PT1S`, or nanoseconds. By default, any amount. */
+  readonly tolerance?: string | bigint;
+}
+
 type Flat<T> = { [Name in keyof T]: T[Name] } & {};
 
 /** The type of a column that is named outright. That of any other expression is known only when it is checked. */
@@ -50,3 +58,7 @@ export type Aggregated<C extends Columns, Key extends keyof C, Aggregates> = Fla
 export type Derived<C extends Columns, Values> = Flat<
   Omit<C, keyof Values> & { [Name in keyof Values]: Operand<C, Values[Name] & string> }
 >;
+
+/** The columns that `asOf` gives. A table's name is not part of its type, so any prefix stands for it. */
+export type Joined<C extends Columns, Other extends Columns, By extends string> = C &
+  Omit<Other, keyof C> & { [Name in Exclude<NameOf<C> & NameOf<Other>, By> as `${string}_${Name}`]: Other[Name] };

@@ -1,10 +1,12 @@
 import { quote, SplayedError } from "../errors.js";
 import type { TableLocationProvider } from "../locations/provider.js";
 import { type BoundValues, parse } from "../query/expression/parser.js";
+import { readTolerance } from "../query/join/terms.js";
 import { Query } from "../query/query.js";
 import { loadColumns, readColumns, readRows } from "../query/results.js";
 import type { Step, View } from "../query/step.js";
 import { Aggregation } from "../query/steps/aggregation.js";
+import { AsOf } from "../query/steps/as-of.js";
 import { deriving, keeping, selecting } from "../query/steps/edits.js";
 import { LastBy } from "../query/steps/last-by.js";
 import { Projection } from "../query/steps/projection.js";
@@ -14,7 +16,7 @@ import { Window } from "../query/steps/window.js";
 import { withRows } from "../query/views.js";
 import { checkOptions } from "../schema/options.js";
 import type { ColumnArrays, Columns, Row } from "../schema/row-types.js";
-import type { Aggregated, AggregateOptions, Derived, NameOf } from "./table-types.js";
+import type { Aggregated, AggregateOptions, AsOfOptions, Derived, Joined, NameOf } from "./table-types.js";
 
 /** How a table is followed. */
 export interface FollowOptions {
@@ -84,6 +86,23 @@ export class Table<C extends Columns = Columns> {
     return this.#then((step) => new LastBy(step, checkNames(names, "lastBy", 0)));
   }
 
+  /**
+   * Gives each row the columns of the latest row of `other` that has the same `by` values and is not later, or nulls.
+   * A column whose name is taken gets the name of its table in front, as in `Quotes_Timestamp`.
+   */
+  asOf<Other extends Columns, const By extends NameOf<C> & NameOf<Other> = never>(
+    other: Table<Other>,
+    options: AsOfOptions<By> = {},
+  ): Table<Joined<C, Other, By>> {
+    if (!(other instanceof Table)) {
+      throw new SplayedError("BAD_ARGUMENT", `asOf takes a table, as from await db.table(name), not ${quote(other)}.`);
+    }
+    checkOptions(options, ["by", "tolerance"], "asOf");
+    const by = [...new Set(checkNames(options.by ?? [], "by", 0))];
+    const tolerance = options.tolerance === undefined ? undefined : readTolerance(options.tolerance);
+    return this.#then((step) => new AsOf(step, other.query.step, { by, tolerance }));
+  }
+
   /** Sorts by these columns, descending for one written as `-Name`. Ties keep their order. */
   sort(...names: (NameOf<C> | `-${NameOf<C>}`)[]): Table<C> {
     return this.#then((step) => new Sort(step, checkNames(names, "sort", 1)));
@@ -149,9 +168,9 @@ export class Table<C extends Columns = Columns> {
     if (signal !== undefined && !(signal instanceof AbortSignal)) {
       throw new SplayedError("BAD_ARGUMENT", `signal must be an AbortSignal, not ${quote(signal)}.`);
     }
-    const tableOf = (view: View): Table<C> => new Table(this.query.over(view));
-    return this.query.follow(from === "now", signal, ({ change }, isFirst) => {
+    return this.query.follow(from === "now", signal, ({ change, over }, isFirst) => {
       if (isFirst && from === "now") return undefined;
+      const tableOf = (view: View): Table<C> => new Table(over(view));
       const [added, modified] = [change.added, change.modified].map((rows) => withRows(change.now, rows));
       const removed = change.lost ?? withRows(change.before, change.removed);
       if ([added, modified, removed].every(({ size }) => size === 0)) return undefined;
@@ -169,7 +188,7 @@ export function tableOver<C extends Columns = Columns>(
   provider: TableLocationProvider,
   closed?: AbortSignal,
 ): Table<C> {
-  return new Table(new Query(new Stored(provider), { closed }));
+  return new Table(new Query(new Stored({ provider }), { closed }));
 }
 
 function entriesOf<Value>(object: Readonly<Record<string, Value>>, owner: string): [string, Value][] {

@@ -1,10 +1,12 @@
 import { now } from "../time/api/clock.js";
 import { framesOf, type Wanted, wantedOf } from "./frames.js";
 import { follower, type Tick } from "./live/follower.js";
+import { ReplanningFeed } from "./live/replanning.js";
 import { Report } from "./report.js";
-import { type Demand, namesOf, type Run, type Step, type View } from "./step.js";
+import { namesOf, type Run, renewed, type Step, type View } from "./step.js";
 import { Fixed } from "./steps/fixed.js";
 import { type Frame, sizeOf } from "./views.js";
+import { StalePlan } from "./widening.js";
 import { checkOpen, done, Pacer, type Work } from "./work.js";
 
 /** What stays the same from one result of a query to the next. */
@@ -17,19 +19,30 @@ export interface Conditions {
   readonly costCeiling?: number;
 }
 
+/** One change of a followed query, whose types are wider than at the start if a stored column has been widened. */
+export interface QueryTick extends Tick {
+  /** A query of some of this change's rows. */
+  over(view: View): Query;
+}
+
 /** A chain of steps, and the ways to run it. Each way settles which stored rows count before it returns. */
 export class Query {
-  readonly step: Step;
+  #step: Step;
   readonly #conditions: Conditions;
 
   constructor(step: Step, conditions: Conditions) {
-    this.step = step;
+    this.#step = step;
     this.#conditions = conditions;
+  }
+
+  /** The last step. The steps are planned again when a result finds that a stored column has been widened. */
+  get step(): Step {
+    return this.#step;
   }
 
   /** The columns that users see. */
   get columns(): Wanted {
-    return wantedOf(this.step.shape, namesOf(this.step.shape));
+    return visibleIn(this.#step);
   }
 
   /** Other steps under the same conditions, but for those given. */
@@ -37,35 +50,32 @@ export class Query {
     return new Query(step, { ...this.#conditions, ...conditions });
   }
 
-  /** A query of rows that this one has given. */
-  over(view: View): Query {
-    return this.with(new Fixed(this.step.shape, view));
-  }
-
   /** The same query, of what there is at this moment. */
   pinned(): Query {
     checkOpen(this.#conditions.closed);
-    return this.with(this.step.pinned(), { now: this.#run().now });
+    return this.with(
+      this.step.rebased((source) => source.pinned()),
+      { now: this.#run().now },
+    );
   }
 
   /** The number of rows. */
   count(): Promise<number> {
-    return this.#finish(this.#run(), { columns: new Set() }, sizeOf);
+    return this.#finish(this.#run(), () => new Map(), sizeOf);
   }
 
   /** What `reader` makes of the rows. */
   read<Result>(reader: (view: View, wanted: Wanted) => Work<Result>): Promise<Result> {
-    return this.#finish(this.#run(), this.#demand(), (view) => reader(view, this.columns));
+    return this.#finish(this.#run(), visibleIn, reader);
   }
 
   /** What `convert` makes of each batch of rows. Nothing is read ahead of the consumer. */
   frames<Item>(convert: (frame: Frame, wanted: Wanted) => Work<Item>): AsyncIterableIterator<Item> {
-    const { columns } = this;
     const pacer = new Pacer(this.#conditions.closed);
-    const opened = this.read((view) => done(framesOf(view, columns)));
+    const opened = this.read((view, columns) => done([framesOf(view, columns), columns] as const));
     // The failure reaches the consumer when it asks for a batch, if it ever does.
     opened.catch(() => {});
-    function* next(frames: Generator<Frame>): Work<IteratorResult<Item, undefined>> {
+    function* next(frames: Generator<Frame>, columns: Wanted): Work<IteratorResult<Item, undefined>> {
       for (let step = frames.next(); !step.done; step = frames.next()) {
         yield;
         if (step.value.size > 0) return { value: yield* convert(step.value, columns) };
@@ -73,17 +83,18 @@ export class Query {
       return { done: true, value: undefined };
     }
     return (async function* () {
-      const frames = await opened;
-      for (let item = await pacer.finish(next(frames)); !item.done; item = await pacer.finish(next(frames)))
-        yield item.value;
+      const [frames, columns] = await opened;
+      const take = (): Promise<IteratorResult<Item, undefined>> => pacer.finish(next(frames, columns));
+      for (let item = await take(); !item.done; item = await take()) yield item.value;
     })();
   }
 
   /** Runs the query for what it reads, and reports on that. */
   explain(): Promise<string> {
     const report = new Report();
-    const { columns } = this;
-    return this.#finish({ ...this.#run(), report }, this.#demand(), function* (view) {
+    // Planned afresh, so that the report does not count a false start.
+    this.#step = renewed(this.#step);
+    return this.#finish({ ...this.#run(), report }, visibleIn, function* (view, columns) {
       let size = 0;
       for (const frame of framesOf(view, columns)) {
         size += frame.size;
@@ -97,28 +108,40 @@ export class Query {
   follow<Item>(
     skipsStart: boolean,
     signal: AbortSignal | undefined,
-    present: (tick: Tick, isFirst: boolean) => Item | undefined,
+    present: (tick: QueryTick, isFirst: boolean) => Item | undefined,
   ): AsyncIterableIterator<Item> & AsyncDisposable {
     const { closed } = this.#conditions;
     checkOpen(closed);
-    // An update is a table, on which first, last and lastBy need the time column.
-    const demand = { columns: new Set(this.step.shape.columns.keys()) };
-    return follower(this.step.follow(this.#run(), demand, skipsStart), [closed, signal], present);
+    const feed = new ReplanningFeed(this.#step, this.#run(), skipsStart);
+    return follower(feed, [closed, signal], ({ change, current }, isFirst) => {
+      const { shape } = feed.step;
+      return present({ change, current, over: (view) => this.with(new Fixed(shape, view)) }, isFirst);
+    });
   }
 
   #run(): Run {
     return { now: this.#conditions.now ?? now(), costCeiling: this.#conditions.costCeiling ?? Infinity };
   }
 
-  #demand(): Demand {
-    return { columns: new Set(namesOf(this.step.shape)) };
+  #finish<Result>(
+    run: Run,
+    wantedIn: (step: Step) => Wanted,
+    use: (view: View, wanted: Wanted) => Work<Result>,
+  ): Promise<Result> {
+    const work = function* (this: Query): Work<Result> {
+      for (let step = this.#step; ; step = this.#step = renewed(step)) {
+        const wanted = wantedIn(step);
+        try {
+          return yield* use(yield* step.open(run, { columns: new Set(wanted.keys()) }), wanted);
+        } catch (error) {
+          if (!(error instanceof StalePlan)) throw error;
+        }
+      }
+    };
+    return new Pacer(this.#conditions.closed).finish(work.call(this));
   }
+}
 
-  #finish<Result>(run: Run, demand: Demand, use: (view: View) => Work<Result>): Promise<Result> {
-    const { step } = this;
-    function* work(): Work<Result> {
-      return yield* use(yield* step.open(run, demand));
-    }
-    return new Pacer(this.#conditions.closed).finish(work());
-  }
+function visibleIn({ shape }: Step): Wanted {
+  return wantedOf(shape, namesOf(shape));
 }

@@ -5,6 +5,7 @@ import type { RowSlice } from "../rows/row-slice.js";
 import type { ColumnType } from "../schema/column-type.js";
 import { unknownColumn } from "../schema/suggest.js";
 import type { Filter } from "./expression/expr.js";
+import type { Tracker } from "./live/tracker.js";
 import type { Report } from "./report.js";
 import type { Work } from "./work.js";
 
@@ -21,7 +22,12 @@ export interface Shape {
   readonly columns: ReadonlyMap<ColumnKey, ColumnType>;
   /** The id of the table's zone. Zone rules take a while to load, so it is looked up only where it matters. */
   readonly zone: string;
+  /** The name of the table that the rows come from, without its namespace. */
+  readonly table: string;
 }
+
+/** Gives the rows of a slice that pass a filter. */
+export type Sift = (rows: RowSlice) => RowSlice;
 
 /** How the rows of a view are walked. */
 export interface Walk {
@@ -29,6 +35,8 @@ export interface Walk {
   readonly backward?: boolean;
   /** Rows that the caller can do without. It may be asked before a filter has read anything of them. */
   skip?(rows: RowSlice): boolean;
+  /** Takes over the filters: the slices come unfiltered, and after the last this is given each filter in turn. */
+  postpone?(keep: Sift): void;
 }
 
 /** A step's rows at one moment. Nothing is read until it is asked for. */
@@ -70,6 +78,11 @@ export interface Run {
   readonly report?: Report;
 }
 
+/** What all the steps of one follower share. */
+export interface LiveRun extends Run {
+  readonly tracker: Tracker;
+}
+
 /** The columns of some rows, without saying which rows. */
 export type Cells = Omit<View, "slices" | "size">;
 
@@ -99,13 +112,24 @@ export interface Feed {
 /** One lazy step of a query, with those below it. */
 export interface Step {
   readonly shape: Shape;
-  /** The same query over the stored rows that there are at this moment. */
-  pinned(): Step;
+  /** The same steps over what `rebase` makes of their stored tables. Itself, if that changes none. */
+  rebased(rebase: Rebase): Step;
   /** Settles which stored rows count before it first yields. */
   open(run: Run, demand: Demand): Work<View>;
   /** With `skipsStart`, nobody will look at the first change. */
-  follow(run: Run, demand: Demand, skipsStart: boolean): Feed;
+  follow(run: LiveRun, demand: Demand, skipsStart: boolean): Feed;
 }
+
+/** A stored table, as the first step of a query. */
+export interface Source extends Step {
+  /** The rows that it has at this moment. */
+  pinned(): Source;
+  /** The same columns in the types that they have by now. Itself, if none has been widened. */
+  renewed(): Source;
+}
+
+/** Puts one stored table in the place of another. */
+export type Rebase = (source: Source) => Source;
 
 /** The columns that users see, in order. */
 export function namesOf({ columns }: Shape): string[] {
@@ -117,4 +141,9 @@ export function typeOf(shape: Shape, column: ColumnKey): ColumnType {
   const type = shape.columns.get(column);
   if (!type) throw unknownColumn(String(column), namesOf(shape));
   return type;
+}
+
+/** The same steps, planned again for any stored column that has been widened. Itself, if none has. */
+export function renewed(step: Step): Step {
+  return step.rebased((source) => source.renewed());
 }

@@ -52,3 +52,18 @@ export function* inSteps(count: number, visit: (from: number, to: number) => voi
     yield;
   }
 }
+
+/** Does work without a pause. */
+export function atOnce<Result>(work: Work<Result>): Result {
+  for (;;) {
+    const step = work.next();
+    if (step.done) return step.value;
+  }
+}
+
+/** Does two pieces of work, both of which have begun before the first pause. */
+export function* together<First, Second>(first: Work<First>, second: Work<Second>): Work<[First, Second]> {
+  const begun = first.next();
+  const other = yield* second;
+  return [begun.done ? begun.value : yield* first, other];
+}

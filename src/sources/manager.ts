@@ -4,7 +4,7 @@ import { addressId, compareKeys, type TableLocationKey } from "../locations/loca
 import type { LocationListener, TableLocation } from "../locations/table-location.js";
 import type { ColumnSource } from "../rows/column-source.js";
 import { MAX_REGIONS, REGION_ROWS, RowSet, type TableUpdate } from "../rows/row-set.js";
-import type { TableDefinition } from "../schema/definition.js";
+import type { ColumnDefinition, TableDefinition } from "../schema/definition.js";
 import { RegionedColumnSource } from "./regioned-source.js";
 
 /** A row of the location table: a location that has rows, and where they are in the row-key space. */
@@ -65,9 +65,12 @@ export class RegionedColumnSourceManager {
   constructor(definition: TableDefinition, listener?: ManagerListener) {
     this.#definition = definition;
     this.#listener = listener;
-    const sourceOf = (column: TableDefinition["columns"][number]): ColumnSource =>
-      new RegionedColumnSource(column, column.name === definition.partitionBy?.column, this.#regions);
-    this.columnSources = new Map(definition.columns.map((column) => [column.name, sourceOf(column)]));
+    this.columnSources = new Map(definition.columns.map((column) => [column.name, this.sourceOf(column)]));
+  }
+
+  /** @internal A source of one of the definition's columns, in its own type or in one that it has been widened to. */
+  sourceOf(column: ColumnDefinition): ColumnSource {
+    return new RegionedColumnSource(column, column.name === this.#definition.partitionBy?.column, this.#regions);
   }
 
   /** The locations that have had rows, in order of inclusion. */

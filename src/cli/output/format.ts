@@ -10,6 +10,8 @@ export interface Layout {
 
 /** Turns rows into output, a frame at a time. */
 export interface Encoder {
+  /** Whether its output states no types, so that another encoder can carry it on when a column has been widened. */
+  readonly isUntyped?: boolean;
   /** What comes before any row. */
   start(): string | Uint8Array;
   rows(frame: Frame): string | Uint8Array;

@@ -46,5 +46,5 @@ export function tableEncoder({ columns, zone }: Layout): Encoder {
     return held.length < ROWS_HELD ? "" : flush();
   }
 
-  return { start: () => "", rows, flush, end: flush };
+  return { isUntyped: true, start: () => "", rows, flush, end: flush };
 }

@@ -51,6 +51,7 @@ function delimited({ columns, zone }: Layout, cell: (text: string) => string, ma
     return { name, type, prefix: index === 0 ? "" : ",", nullText: "", print: text };
   });
   return {
+    isUntyped: true,
     start: () => mark + columns.map(({ name }) => cell(name)).join(",") + ending,
     rows: (frame) => lines(fields, ending, frame),
   };
@@ -72,5 +73,5 @@ export function jsonlEncoder({ columns, zone }: Layout): Encoder {
     const prefix = `${index === 0 ? "{" : ","}${JSON.stringify(name)}:`;
     return { name, type, prefix, nullText: "null", print: (stored) => (type as AnyType).json(stored, zone) };
   });
-  return { start: () => "", rows: (frame) => lines(fields, "}\n", frame) };
+  return { isUntyped: true, start: () => "", rows: (frame) => lines(fields, "}\n", frame) };
 }

@@ -41,9 +41,10 @@ export class Grouper {
   /** Where one key is symbols and the rest are constant: by id plus one, the slot plus one. */
   #shortcut: { dictionary: Dictionary; constants: unknown[]; slots: Int32Array } | undefined;
 
-  constructor(keys: readonly GroupKey[]) {
+  /** Groupers that share a table give equal keys the same slot. */
+  constructor(keys: readonly GroupKey[], table = new GroupTable(keys.map(({ expr }) => expr.type))) {
     this.#keys = keys;
-    this.table = new GroupTable(keys.map(({ expr }) => expr.type));
+    this.table = table;
   }
 
   /** The result is valid until the next call. */

@@ -13,7 +13,7 @@ export interface Tick {
  * or something fails, even if the consumer never asked for a change or is waiting for one.
  */
 export function follower<Item>(
-  feed: Feed,
+  feed: Omit<Feed, "keepsKeys">,
   signals: readonly (AbortSignal | undefined)[],
   present: (tick: Tick, isFirst: boolean) => Item | undefined,
 ): AsyncIterableIterator<Item> & AsyncDisposable {

@@ -17,6 +17,8 @@ import {
   type ColumnKey,
   type Demand,
   type Feed,
+  type LiveRun,
+  type Rebase,
   ROW_ID,
   type Run,
   type Shape,
@@ -69,11 +71,12 @@ export class Aggregation implements Step {
     if (columns.size === 0)
       throw new SplayedError("BAD_ARGUMENT", "aggregate needs at least one of bin, by and columns.");
     if (this.#timeKey) columns.set(TIME, this.#timeKey.expr.type);
-    this.shape = { columns: columns.set(ROW_ID, COLUMN_TYPES.float64), zone };
+    this.shape = { ...input.shape, columns: columns.set(ROW_ID, COLUMN_TYPES.float64) };
   }
 
-  pinned(): Step {
-    return new Aggregation(this.#input.pinned(), this.#summary);
+  rebased(rebase: Rebase): Step {
+    const input = this.#input.rebased(rebase);
+    return input === this.#input ? this : new Aggregation(input, this.#summary);
   }
 
   *open(run: Run, demand: Demand): Work<View> {
@@ -81,7 +84,7 @@ export class Aggregation implements Step {
     return yield* groups.of(yield* this.#input.open(run, below));
   }
 
-  follow(run: Run, demand: Demand, skipsStart: boolean): Feed {
+  follow(run: LiveRun, demand: Demand, skipsStart: boolean): Feed {
     const { groups, below } = this.#prepare(run, new Set([...demand.columns, ROW_ID]));
     return groups.following(this.#input.follow(run, below, true), skipsStart);
   }

@@ -12,7 +12,7 @@ export class Fixed implements Step {
     this.#view = view;
   }
 
-  pinned(): Step {
+  rebased(): Step {
     return this;
   }
 

@@ -15,6 +15,8 @@ import {
   type ColumnKey,
   type Demand,
   type Feed,
+  type LiveRun,
+  type Rebase,
   ROW_ID,
   type Run,
   type Shape,
@@ -41,11 +43,10 @@ export class LastBy implements Step {
     }));
   }
 
-  pinned(): Step {
-    return new LastBy(
-      this.#input.pinned(),
-      this.#keys.map(({ name }) => name),
-    );
+  rebased(rebase: Rebase): Step {
+    const input = this.#input.rebased(rebase);
+    const names = this.#keys.map(({ name }) => name);
+    return input === this.#input ? this : new LastBy(input, names);
   }
 
   *open(run: Run, { columns }: Demand): Work<View> {
@@ -53,7 +54,7 @@ export class LastBy implements Step {
     return yield* this.#groups(run, columns, ArraySource).of(view);
   }
 
-  follow(run: Run, demand: Demand, skipsStart: boolean): Feed {
+  follow(run: LiveRun, demand: Demand, skipsStart: boolean): Feed {
     const groups = this.#groups(run, new Set([...demand.columns, ROW_ID]), DeltaAwareColumnSource);
     return groups.following(this.#input.follow(run, this.#demandBelow(demand.columns), true), skipsStart);
   }

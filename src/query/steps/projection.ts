@@ -9,7 +9,7 @@ import { Evaluator } from "../expression/evaluator.js";
 import { ALWAYS, columnsOf, conditionOf, type Expr, type Filter, NEVER } from "../expression/expr.js";
 import { rewrite } from "../filter/narrowing.js";
 import { Sieve } from "../filter/pushdown.js";
-import type { Cells, Change, ColumnKey, Demand, Feed, Run, Shape, Step, View } from "../step.js";
+import type { Cells, Change, ColumnKey, Demand, Feed, LiveRun, Rebase, Run, Shape, Step, View } from "../step.js";
 import { rowsOf, withRows } from "../views.js";
 import type { Work } from "../work.js";
 
@@ -36,7 +36,7 @@ export class Projection implements Step {
 
   private constructor(input: Step, recipe: Recipe) {
     const columns = new Map(Array.from(recipe.mapping.columns, ([name, { type }]) => [name, type] as const));
-    this.shape = { columns, zone: input.shape.zone };
+    this.shape = { ...input.shape, columns };
     this.input = input;
     this.#recipe = recipe;
   }
@@ -54,13 +54,15 @@ export class Projection implements Step {
     return new Projection(input, { edits: [...before.edits, edit], mapping, usesClock });
   }
 
-  /** The same edits of another step with the same columns. */
+  /** The same edits of another step with the same columns. They are checked again if its types differ. */
   over(input: Step): Step {
-    return new Projection(input, this.#recipe);
+    const isAlike = [...input.shape.columns].every(([column, type]) => this.input.shape.columns.get(column) === type);
+    return isAlike ? new Projection(input, this.#recipe) : this.#recipe.edits.reduce<Step>(Projection.of, input);
   }
 
-  pinned(): Step {
-    return this.over(this.input.pinned());
+  rebased(rebase: Rebase): Step {
+    const input = this.input.rebased(rebase);
+    return input === this.input ? this : this.over(input);
   }
 
   *open(run: Run, demand: Demand): Work<View> {
@@ -68,7 +70,7 @@ export class Projection implements Step {
     return project(mapping, yield* this.input.open(run, demandBelow(mapping, demand)), run);
   }
 
-  follow(run: Run, demand: Demand, skipsStart: boolean): Feed {
+  follow(run: LiveRun, demand: Demand, skipsStart: boolean): Feed {
     const mapping = this.#mappingFor(run);
     const feed = this.input.follow(run, demandBelow(mapping, demand), skipsStart);
     const filtering = mapping.filter === ALWAYS ? undefined : new LiveFilter(mapping, run);
@@ -120,15 +122,19 @@ function mapCells({ filter, columns }: Mapping, cells: Cells): Cells {
   };
 }
 
-function project(mapping: Mapping, view: View, run: Run): View {
+/** A view's rows that pass a mapping's filter, with its columns. */
+export function project(mapping: Mapping, view: View, run: Run): View {
   const cells = mapCells(mapping, view);
   if (mapping.filter === ALWAYS) return { ...cells, size: view.size, slices: view.slices };
   const sieve = new Sieve(mapping.filter, view, run);
   return {
     ...cells,
     *slices(walk) {
-      for (const rows of view.slices(walk))
-        yield rows.count > 0 && walk?.skip?.(rows) ? denseSlice(rows.first, 0) : sieve.keep(rows);
+      for (const rows of view.slices(walk)) {
+        if (rows.count > 0 && walk?.skip?.(rows)) yield denseSlice(rows.first, 0);
+        else yield walk?.postpone ? rows : sieve.keep(rows);
+      }
+      walk?.postpone?.((rows) => sieve.keep(rows));
     },
   };
 }

@@ -16,6 +16,8 @@ import {
   type Demand,
   type Feed,
   type Limit,
+  type LiveRun,
+  type Rebase,
   type Run,
   type Shape,
   type Step,
@@ -63,8 +65,9 @@ export class Sort implements Step {
     return new Sort(input, this.#names);
   }
 
-  pinned(): Step {
-    return this.over(this.input.pinned());
+  rebased(rebase: Rebase): Step {
+    const input = this.input.rebased(rebase);
+    return input === this.input ? this : this.over(input);
   }
 
   *open(run: Run, demand: Demand): Work<View> {
@@ -77,7 +80,7 @@ export class Sort implements Step {
   }
 
   /** Updates cannot say where their rows belong among earlier ones, so the rows that each adds are sorted. */
-  follow(run: Run, demand: Demand, skipsStart: boolean): Feed {
+  follow(run: LiveRun, demand: Demand, skipsStart: boolean): Feed {
     const below = this.#demandBelow(demand);
     const feed = this.input.follow(run, below, skipsStart);
     const sorted = (view: View): Work<View> => this.#sorted(view, wantedOf(this.shape, below.columns));
@@ -130,7 +133,7 @@ export class Sort implements Step {
       const chosen = end === "head" ? order.subarray(0, count) : order.subarray(Math.max(0, all.size - count));
       kept = yield* collect(memoryView(all, chosen), wanted, this.#guard);
       [contenders, waiting] = [[], 0];
-      const cutoff = kept.size === count ? this.#cutoff(kept, end) : undefined;
+      const cutoff = count > 0 && kept.size === count ? this.#cutoff(kept, end) : undefined;
       sieve = cutoff && new Sieve(cutoff, view, { ...run, report: undefined });
     };
     for (const slice of count > 0 ? view.slices() : []) {

@@ -11,6 +11,8 @@ import {
   type Demand,
   type Feed,
   type Limit,
+  type LiveRun,
+  type Rebase,
   ROW_ID,
   type Run,
   type Shape,
@@ -38,8 +40,9 @@ export class Window implements Step {
     this.#limit = limit;
   }
 
-  pinned(): Step {
-    return new Window(this.#input.pinned(), this.#limit);
+  rebased(rebase: Rebase): Step {
+    const input = this.#input.rebased(rebase);
+    return input === this.#input ? this : new Window(input, this.#limit);
   }
 
   *open(run: Run, { columns }: Demand): Work<View> {
@@ -59,7 +62,7 @@ export class Window implements Step {
   }
 
   /** Rows leave the window as others enter. While rows are only added, only they and the window's own are looked at. */
-  follow(run: Run, demand: Demand): Feed {
+  follow(run: LiveRun, demand: Demand): Feed {
     const { base, rebuild } = beneathSorts(this.#input);
     const feed = base.follow(run, { columns: new Set(base.shape.columns.keys()) }, true);
     const columns = new Set([...demand.columns, ROW_ID] as const);

@@ -1,0 +1,99 @@
+import { AsOfKernel } from "../../kernels/as-of.js";
+import { blockKernels } from "../../kernels/blocks.js";
+import { hasRange } from "../../kernels/figures.js";
+import { LANES } from "../../kernels/lanes.js";
+import type { ColumnReader } from "../../rows/column-source.js";
+import type { RowSlice } from "../../rows/row-slice.js";
+import { COLUMN_TYPES } from "../../schema/column-types.js";
+import { Evaluator } from "../expression/evaluator.js";
+import { sortedOrder } from "../sort/order.js";
+import { atOnce } from "../work.js";
+import { KeySlots, type Side } from "./key-slots.js";
+import type { RightBlock } from "./right-blocks.js";
+
+/** No two instants are further apart. */
+const ANY_GAP = 2n ** 64n - 1n;
+
+/**
+ * Finds the right row of each row in a slice of left rows. It goes through the right blocks from the latest back, and
+ * reads only those that could still change a match, so neither side need be in order.
+ *
+ * The history, each key's latest row in the blocks that have been left behind, spares the next slice from looking back
+ * through them again. With it, tables in time order are read about once.
+ */
+export class Matcher {
+  readonly #kernel = new AsOfKernel();
+  readonly #keys: KeySlots;
+  readonly #leftTimes: ColumnReader;
+  readonly #rightTimes: ColumnReader;
+  readonly #latestFirst: readonly RightBlock[];
+  readonly #tolerance: bigint;
+  #history = Symbol();
+
+  constructor(left: Side, right: Side, blocks: readonly RightBlock[], tolerance = ANY_GAP) {
+    this.#keys = new KeySlots(left, right);
+    this.#leftTimes = new Evaluator(left.view).reader(left.time);
+    this.#rightTimes = new Evaluator(right.view).reader(right.time);
+    this.#latestFirst = blocks.toReversed().sort((a, b) => Number(b.latest - a.latest));
+    this.#tolerance = tolerance;
+  }
+
+  /** As {@link AsOfKernel.matches}, until the next call. */
+  match(rows: RowSlice): Int32Array {
+    const { loops } = this.#kernel;
+    const times = this.#take(this.#keys.ofLeft(rows), this.#leftTimes, rows);
+    const figures = blockKernels().figures(LANES.i64, times);
+    this.#putInOrder(times, figures.isOrdered);
+    if (loops.startBatch(rows.count, this.#tolerance)) this.#history = Symbol();
+    for (const block of hasRange(figures) ? this.#latestFirst : []) {
+      if (block.earliest > figures.max) continue;
+      if (this.#isNeeded(block, block.latest < figures.min)) this.#offer(block, block.latest <= figures.max);
+      if (loops.isSettled()) break;
+    }
+    loops.finishBatch();
+    return this.#kernel.matches(rows.count);
+  }
+
+  #take(slots: Int32Array, reader: ColumnReader, rows: RowSlice): BigInt64Array {
+    this.#kernel.takeSlots(slots, this.#keys.size);
+    const times = this.#kernel.times(rows.count);
+    reader.fill(times, 0, rows);
+    return times;
+  }
+
+  #putInOrder(values: BigInt64Array, isOrdered: boolean): void {
+    const order = this.#kernel.order(values.length);
+    if (isOrdered) for (let position = 0; position < order.length; position++) order[position] = position;
+    else order.set(atOnce(sortedOrder([{ type: COLUMN_TYPES.instant, values, isDescending: false }], values.length)));
+  }
+
+  #isNeeded(block: RightBlock, isLookingBack: boolean): boolean {
+    const kernel = this.#kernel;
+    const ask = (): boolean =>
+      kernel.loops.needsBlock(block.earliest, block.latest, block.history === this.#history) === 1;
+    if (block.present) kernel.present.set(block.present);
+    else kernel.present.fill(0xff);
+    if (!ask()) return false;
+    // A symbol that was never on the right side must not cost the reading of all of it.
+    const slots = isLookingBack && !block.present ? this.#keys.possibleIn(block.candidates) : undefined;
+    if (!slots) return true;
+    kernel.takeSlots(slots, this.#keys.size);
+    kernel.loops.markPresent(slots.length);
+    return ask();
+  }
+
+  #offer(block: RightBlock, isLeftBehind: boolean): void {
+    const { loops } = this.#kernel;
+    const { index, rows } = block;
+    if (rows.count > 0) this.#take(this.#keys.ofRight(rows), this.#rightTimes, rows);
+    loops.offerBlock(index, rows.count);
+    if (!block.present) {
+      loops.markPresent(rows.count);
+      block.present = this.#kernel.present.slice();
+    }
+    if (isLeftBehind && block.history !== this.#history) {
+      loops.rememberBlock(index, rows.count);
+      block.history = this.#history;
+    }
+  }
+}
