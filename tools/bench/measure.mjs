@@ -6,6 +6,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
+/** Each figure is the median of at least this many runs. */
+export const RUNS = Number(process.env.SPLAYED_BENCH_RUNS ?? 5);
+
 export const percentile = (values, share) => values.toSorted((a, b) => a - b)[Math.floor(share * (values.length - 1))];
 export const median = (values) => percentile(values, 0.5);
 export const peakMegabytes = () => Math.round(process.resourceUsage().maxRSS / 1024);

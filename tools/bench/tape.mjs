@@ -1,151 +1,135 @@
-// Imports the tape and queries it, taking turns with DuckDB. Answers are compared before times are.
+// The tape: importing it, querying it, and a whole process that counts it.
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
-import { closeSync, fsyncSync, openSync, rmSync, writeSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { inProcess, inScratchFolder, median, peakMegabytes, round, timed } from "./measure.mjs";
+import { contest } from "./contest.mjs";
+import { inScratchFolder, median, RUNS, timed } from "./measure.mjs";
 
-const RUNS = 5;
-const TABLE = "Market.Trades";
-const DUCKDB_TYPES = `{Timestamp: 'TIMESTAMP_NS', Sym: 'VARCHAR', Venue: 'VARCHAR', Price: 'DOUBLE', Size: 'INTEGER',
-  IsBuy: 'BOOLEAN', TradeId: 'BIGINT'}`;
-
-const openOurs = async (path) => (await import("../../dist/index.js")).openDatabase(path);
-
-async function openDuckDb(path) {
-  const instance = await (await import("@duckdb/node-api")).DuckDBInstance.create(path);
-  return { instance, connection: await instance.connect() };
-}
-
-export async function importOurs(path, csv) {
-  const db = await openOurs(path);
-  await db.import(TABLE, csv, { partitionBy: "Timestamp" });
-  await db.close();
-  return peakMegabytes();
-}
-
-export async function importDuckDb(path, csv) {
-  const { instance, connection } = await openDuckDb(path);
-  await connection.run(`CREATE TABLE trades AS FROM read_csv($1, header = true, columns = ${DUCKDB_TYPES})`, [csv]);
-  await connection.run("CHECKPOINT");
-  connection.closeSync();
-  instance.closeSync();
-  return peakMegabytes();
-}
-
-const rowsOf = async (table) => (await table.toRows()).map(Object.values);
-
-/** By name: our query and DuckDB's. The first is not timed, and shows that both imports stored the same. */
-const QUERIES = {
-  totals: [
-    (t) =>
-      rowsOf(
-        t.aggregate({
-          by: ["Venue", "IsBuy"],
-          columns: { n: "count()", ids: "sum(TradeId)", size: "sum(Size)", last: "max(Timestamp)" },
-        }),
-      ),
-    "SELECT Venue, IsBuy, count(*), sum(TradeId), sum(Size), epoch_ns(max(Timestamp)) FROM trades GROUP BY ALL ORDER BY 1, 2",
-  ],
-  "sum(Price)": [(t) => rowsOf(t.aggregate({ columns: { sum: "sum(Price)" } })), "SELECT sum(Price) FROM trades"],
-  "count of Price > 400 && Size >= 500": [
-    async (t) => [[await t.where("Price > 400 && Size >= 500").count()]],
-    "SELECT count(*) FROM trades WHERE Price > 400 AND Size >= 500",
-  ],
-  "count, sum, min and wavg by Sym": [
-    (t) =>
-      rowsOf(
-        t.aggregate({
-          by: ["Sym"],
-          columns: { n: "count()", size: "sum(Size)", low: "min(Price)", vwap: "wavg(Price, Size)" },
-        }),
-      ),
-    "SELECT Sym, count(*), sum(Size), min(Price), sum(Price * Size) / sum(Size) FROM trades GROUP BY Sym ORDER BY Sym",
-  ],
-  "last row by Sym": [
-    (t) => rowsOf(t.lastBy("Sym").select("Sym", "Price", "TradeId")),
-    "SELECT Sym, arg_max(Price, Timestamp), arg_max(TradeId, Timestamp) FROM trades GROUP BY Sym ORDER BY Sym",
-  ],
-  "a one-minute window, all columns": [
-    (t) =>
-      rowsOf(
-        t
-          .where("Timestamp >= '2024-03-06T15:00Z' && Timestamp < '2024-03-06T15:01Z'")
-          .select("Timestamp", "Sym", "Venue", "Price", "Size", "IsBuy", "TradeId"),
-      ),
-    `SELECT epoch_ns(Timestamp), * EXCLUDE (Timestamp) FROM trades
-      WHERE Timestamp >= TIMESTAMP_NS '2024-03-06 15:00:00' AND Timestamp < TIMESTAMP_NS '2024-03-06 15:01:00'`,
-  ],
+const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+export const COLUMNS = {
+  Timestamp: "instant",
+  Sym: "symbol",
+  Venue: "symbol",
+  Price: "float64",
+  Size: "int32",
+  IsBuy: "boolean",
+  TradeId: "int64",
 };
+const NAMES = Object.keys(COLUMNS);
+const [, ...OTHERS] = NAMES;
 
-/** Sums of floats depend on the order of adding, so they need agree only to nine digits. */
-function assertSameRows(ours, theirs, name) {
-  assert.equal(ours.length, theirs.length, name);
-  for (const [row, values] of ours.entries()) {
-    for (const [column, value] of values.entries()) {
-      const other = theirs[row][column];
-      const isClose = typeof other === "number" && Math.abs(value - other) <= 1e-9 * Math.abs(other);
-      assert.ok(isClose || String(value) === String(other), `${name}: ${value} here, and ${other} from DuckDB`);
-    }
-  }
-}
-
-function writeAndSync(path, bytes) {
-  const piece = Buffer.alloc(2 ** 20, 1);
-  const fd = openSync(path, "w");
-  for (let done = 0; done < bytes; done += piece.length) writeSync(fd, piece);
-  fsyncSync(fd);
-  closeSync(fd);
-}
-
-const compared = (ours, theirs) => ({
-  "splayed ms": round(ours),
-  "DuckDB ms": round(theirs),
-  ratio: round(theirs / ours),
+/** The same question for both peers. `nanos` and `at` differ between their dialects. */
+export const inSql = (sql) => ({
+  duckdb: sql({ nanos: "epoch_ns", at: (text) => `TIMESTAMP_NS '${text}'` }),
+  clickhouse: sql({ nanos: "toUnixTimestamp64Nano", at: (text) => `'${text}'` }),
 });
 
+export const LOAD = { work: "CSV to a durable table", target: 3 };
+
+export const QUERIES = {
+  "`sum(Price)`": {
+    target: 1.3,
+    splayed: (t) => t.aggregate({ columns: { sum: "sum(Price)" } }),
+    ...inSql(() => "SELECT sum(Price) FROM trades"),
+  },
+  "count of `Price > 400 && Size >= 500`": {
+    target: 2,
+    as: "count",
+    splayed: (t) => t.where("Price > 400 && Size >= 500"),
+    ...inSql(() => "SELECT count(*) FROM trades WHERE Price > 400 AND Size >= 500"),
+  },
+  "count, sum, min and wavg by `Sym`": {
+    target: 1.5,
+    splayed: (t) =>
+      t.aggregate({
+        by: ["Sym"],
+        columns: { n: "count()", size: "sum(Size)", low: "min(Price)", vwap: "wavg(Price, Size)" },
+      }),
+    ...inSql(
+      () =>
+        "SELECT Sym, count(*), sum(Size), min(Price), sum(Price * Size) / sum(Size) FROM trades GROUP BY Sym ORDER BY Sym",
+    ),
+  },
+  "one-minute bars for `AAA`": {
+    target: 3,
+    splayed: (t) =>
+      t.where("Sym == 'AAA'").aggregate({
+        bin: { Timestamp: "PT1M" },
+        columns: { o: "first(Price)", h: "max(Price)", l: "min(Price)", c: "last(Price)", v: "sum(Size)" },
+      }),
+    duckdb: `SELECT epoch_ns(Timestamp) // 60000000000 * 60000000000 AS bin, arg_min(Price, Timestamp), max(Price),
+      min(Price), arg_max(Price, Timestamp), sum(Size) FROM trades WHERE Sym = 'AAA' GROUP BY bin ORDER BY bin`,
+    clickhouse: `SELECT toInt64(toStartOfMinute(Timestamp) AS bin) * 1000000000, argMin(Price, Timestamp), max(Price),
+      min(Price), argMax(Price, Timestamp), sum(Size) FROM trades WHERE Sym = 'AAA' GROUP BY bin ORDER BY bin`,
+  },
+  "last row by `Sym`": {
+    target: 10,
+    splayed: (t) => t.lastBy("Sym").select(...NAMES),
+    duckdb: `SELECT epoch_ns(Timestamp), ${OTHERS} FROM trades
+      WHERE rowid IN (SELECT arg_max(rowid, Timestamp) FROM trades GROUP BY Sym) ORDER BY Sym`,
+    clickhouse: `SELECT toUnixTimestamp64Nano(Timestamp), ${OTHERS} FROM trades
+      WHERE (Timestamp, Sym) IN (SELECT max(Timestamp), Sym FROM trades GROUP BY Sym) ORDER BY Sym`,
+  },
+  "a one-minute window, all columns": {
+    target: 2,
+    splayed: (t) => t.where("Timestamp >= '2024-03-06T15:00Z' && Timestamp < '2024-03-06T15:01Z'").select(...NAMES),
+    ...inSql(
+      ({ nanos, at }) => `SELECT ${nanos}(Timestamp), ${OTHERS} FROM trades
+        WHERE Timestamp >= ${at("2024-03-06 15:00:00")} AND Timestamp < ${at("2024-03-06 15:01:00")}`,
+    ),
+  },
+  "`Price` as a `Float64Array`": {
+    target: 10,
+    as: "floats",
+    splayed: (t) => t.select("Price"),
+    ...inSql(() => "SELECT Price FROM trades"),
+  },
+  "all rows of `TFA`, indexed": {
+    target: 2,
+    isPrepared: true,
+    splayed: (t) => t.where("Sym == 'TFA'").select(...NAMES),
+    ...inSql(({ nanos }) => `SELECT ${nanos}(Timestamp), ${OTHERS} FROM trades WHERE Sym = 'TFA' ORDER BY Timestamp`),
+  },
+};
+
+export async function prepare(path) {
+  const db = await (await import("../../dist/index.js")).openDatabase(path);
+  await db.index("trades", ["Sym"]);
+  await db.close();
+}
+
+/** Writes the tape in a folder, and describes it as a table. */
+export function writeTape(folder, rows) {
+  const csv = join(folder, "tape.csv");
+  execFileSync(process.execPath, [join(ROOT, "tools/ticks.mjs"), String(rows), csv]);
+  return { name: "trades", csv, columns: COLUMNS, time: "Timestamp" };
+}
+
+async function timeProcesses(folder, rows) {
+  const script = `import { DuckDBInstance } from "@duckdb/node-api";
+    const db = await (await DuckDBInstance.create(process.argv[1], { access_mode: "READ_ONLY" })).connect();
+    console.log(String((await db.runAndReadAll("SELECT count(*) FROM trades")).getRows()[0][0]));`;
+  const commands = {
+    splayed: ["dist/cli/main.js", "query", join(folder, "splayed"), "trades", "--count"],
+    duckdb: ["--input-type=module", "-e", script, join(folder, "duckdb")],
+    limit: ["--input-type=module", "-e", `console.log("${rows}")`],
+  };
+  const runs = { splayed: [], duckdb: [], limit: [] };
+  for (let turn = 0; turn < 3 * RUNS; turn++) {
+    for (const [name, args] of Object.entries(commands)) {
+      const { millis, result } = await timed(() => execFileSync(process.execPath, args, { cwd: ROOT }));
+      assert.equal(Number(result), rows);
+      runs[name].push(millis);
+    }
+  }
+  const millis = { splayed: median(runs.splayed), duckdb: median(runs.duckdb) };
+  return { work: "a whole `query --count` process", target: 2, millis, limit: median(runs.limit) };
+}
+
 export function run(rows = 10_000_000) {
-  return inScratchFolder(async (folder) => {
-    const [csv, ourPath, theirPath] = ["tape.csv", "db", "tape.duckdb"].map((name) => join(folder, name));
-    execFileSync(process.execPath, [fileURLToPath(new URL("../ticks.mjs", import.meta.url)), String(rows), csv]);
-    const imports = { importOurs: [], importDuckDb: [] };
-    for (let turn = 0; turn < RUNS; turn++) {
-      for (const [name, path] of [
-        ["importOurs", ourPath],
-        ["importDuckDb", theirPath],
-      ]) {
-        rmSync(path, { recursive: true, force: true });
-        imports[name].push(await timed(() => inProcess(import.meta.url, name, path, csv).result));
-      }
-    }
-    const [ours, theirs] = Object.values(imports).map((runs) => median(runs.map(({ millis }) => millis)));
-    const results = { "CSV to a durable table, whole process": compared(ours, theirs) };
-
-    const db = await openOurs(ourPath);
-    const table = await db.table(TABLE);
-    const { instance, connection } = await openDuckDb(theirPath);
-    for (const [name, [ourQuery, sql]] of Object.entries(QUERIES)) {
-      const times = [[], []];
-      for (let turn = 0; turn <= RUNS; turn++) {
-        const answers = [
-          await timed(() => ourQuery(table)),
-          await timed(async () => (await connection.runAndReadAll(sql)).getRows()),
-        ];
-        assertSameRows(answers[0].result, answers[1].result, name);
-        if (turn > 0) for (const side of [0, 1]) times[side].push(answers[side].millis);
-      }
-      if (name !== "totals") results[name] = compared(...times.map(median));
-    }
-    const bytes = (await db.info())[0].locations.reduce((sum, location) => sum + location.bytes, 0);
-    instance.closeSync();
-    await db.close();
-
-    console.log(`The tape, ${rows.toLocaleString("en-US")} rows. Medians of ${RUNS}; queries are warm.`);
-    console.table(results);
-    const [ourPeak, theirPeak] = Object.values(imports).map((runs) => Math.max(...runs.map(({ result }) => result)));
-    const { millis } = await timed(() => writeAndSync(join(folder, "bare"), bytes));
-    console.log(`Peak memory of the import: splayed ${ourPeak} MB, DuckDB ${theirPeak} MB.`);
-    console.log(`A bare write and sync of the table's ${round(bytes / 1e6)} MB: ${round(millis)} ms.\n`);
-  });
+  return inScratchFolder(async (folder) => [
+    ...(await contest(import.meta.url, folder, [writeTape(folder, rows)])),
+    await timeProcesses(folder, rows),
+  ]);
 }
