@@ -1,7 +1,6 @@
 // Reads and prints the same ascending instants with splayed and with js-joda, and reports values a second.
 import "@js-joda/timezone";
 import assert from "node:assert/strict";
-import { cpus } from "node:os";
 import { DateTimeFormatter, Instant, LocalDateTime, OffsetDateTime, ZonedDateTime, ZoneId } from "@js-joda/core";
 import { formatDate } from "../../dist/time/index.js";
 import { printInstant, readInstant } from "../../dist/time/instant-text.js";
@@ -75,13 +74,15 @@ function bestRate(convert, inputs) {
   return Math.round((inputs.length / fastestMillis) * 1000);
 }
 
-const results = {};
-for (const { work, inputs, splayed, joda } of CASES) {
-  const all = inputs();
-  const sample = all.filter((_, index) => index % JODA_STRIDE === 0);
-  assert.deepEqual(sample.map(splayed), sample.map(joda), `${work}: the answers differ`);
-  const [ours, theirs] = [bestRate(splayed, all), bestRate(joda, sample)];
-  results[work] = { splayed: ours, "js-joda": theirs, times: Math.round(ours / theirs) };
+export function run() {
+  const results = {};
+  for (const { work, inputs, splayed, joda } of CASES) {
+    const all = inputs();
+    const sample = all.filter((_, index) => index % JODA_STRIDE === 0);
+    assert.deepEqual(sample.map(splayed), sample.map(joda), `${work}: the answers differ`);
+    const [ours, theirs] = [bestRate(splayed, all), bestRate(joda, sample)];
+    results[work] = { splayed: ours, "js-joda": theirs, times: Math.round(ours / theirs) };
+  }
+  console.log(`Values a second, best of ${ROUNDS}, on one thread`);
+  console.table(results);
 }
-console.log(`Values a second, best of ${ROUNDS}, on one thread of ${cpus()[0].model}, Node ${process.version}`);
-console.table(results);

@@ -1,8 +1,7 @@
 // What a million distinct symbols cost beside 500, and how fast rows find their groups.
-// With --large, it also writes a `.bytes` file past 4 GiB in the temporary folder and reads it back.
+// It also writes a `.bytes` file past 4 GiB in the temporary folder and reads it back.
 import assert from "node:assert/strict";
-import { mkdtempSync, rmSync, statSync } from "node:fs";
-import { cpus, tmpdir } from "node:os";
+import { statSync } from "node:fs";
 import { join } from "node:path";
 import { LocalAppendableTable } from "../../dist/append/appendable-table.js";
 import { PollingTableLocationProvider } from "../../dist/locations/polling-provider.js";
@@ -12,25 +11,13 @@ import { COLUMN_TYPES } from "../../dist/schema/column-types.js";
 import { defineTable } from "../../dist/schema/define-table.js";
 import { GroupTable } from "../../dist/sources/memory/group-table.js";
 import { mapLocations } from "../../dist/sources/source-table.js";
+import { inScratchFolder, timed } from "./measure.mjs";
 
 const ROWS = 2_000_000;
 const BATCH_ROWS = 16_384;
 const ROUNDS = 2;
 
-async function inScratch(work) {
-  const root = mkdtempSync(join(tmpdir(), "splayed-types-"));
-  try {
-    return await work(root);
-  } finally {
-    rmSync(root, { recursive: true, force: true });
-  }
-}
-
-async function millis(work) {
-  const start = performance.now();
-  await work();
-  return performance.now() - start;
-}
+const millis = async (work) => (await timed(work)).millis;
 
 /** Opens the table afresh, lets `fill` add to its columns, and closes it. */
 async function append(root, definition, fill) {
@@ -95,7 +82,8 @@ async function compareSymbols() {
   ]) {
     const texts = Array.from({ length: distinct }, (_, index) => `ORD${1e8 + index}`);
     const rounds = [];
-    for (let round = 0; round < ROUNDS; round++) rounds.push(await inScratch((root) => symbolCosts(root, type, texts)));
+    for (let round = 0; round < ROUNDS; round++)
+      rounds.push(await inScratchFolder((root) => symbolCosts(root, type, texts)));
     for (const work of Object.keys(rounds[0])) {
       const best = Math.min(...rounds.map((costs) => costs[work]));
       table[work] = { ...table[work], [`${type}, ${distinct} distinct`]: Number(best.toFixed(1)) };
@@ -156,7 +144,8 @@ async function passFourGiB(root) {
   );
 }
 
-console.log(`${cpus()[0].model}, Node ${process.versions.node}`);
-await compareSymbols();
-await compareGroups();
-if (process.argv.includes("--large")) await inScratch(passFourGiB);
+export async function run() {
+  await compareSymbols();
+  await compareGroups();
+  await inScratchFolder(passFourGiB);
+}
