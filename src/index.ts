@@ -4,6 +4,7 @@ export type { FollowOptions, Table, Update } from "./database/table.js";
 export type { TransactionOptions, Writer, WriterOptions } from "./database/writer.js";
 export { type ErrorCode, SplayedError } from "./errors.js";
 export type { ImportOptions, ImportResult } from "./ingest/import.js";
+export { type RowLogOptions, RowLogWriter } from "./ingest/rowlog/writer.js";
 export type { Problem, RowRange } from "./maintenance/problem.js";
 export type { Repair } from "./maintenance/repair.js";
 export type { VerifyResult } from "./maintenance/verify.js";

@@ -15,6 +15,8 @@ export interface RoutedRows {
   readonly batch: RowBatch;
   readonly from: number;
   readonly to: number;
+  /** If `batch` is a copy in another order, the row of the original that each of its rows is. */
+  readonly order?: Int32Array;
 }
 
 type Span = ReturnType<typeof spanOf>;
@@ -89,7 +91,7 @@ export class Router {
     const routed = entries.map(([partition, rows]) => {
       order.set(rows, to);
       to += rows.length;
-      return { partition, batch: grouped, from: to - rows.length, to };
+      return { partition, batch: grouped, from: to - rows.length, to, order };
     });
     for (const { name, type } of this.#definition.storedColumns) {
       columns.set(name, pickRows(type, batch.columns.get(name) as ColumnData, order));

@@ -1,11 +1,12 @@
 import { quote, SplayedError } from "../errors.js";
+import type { ImportDetails } from "../format/checkpoint.js";
 import type { StoredTable } from "../format/definition-file.js";
 import { isPosition } from "../format/stream-record.js";
 import { byteSizeOf, type RowBatch } from "../rows/row-batch.js";
 import type { TableDefinition } from "../schema/definition.js";
 import type { JsonValue } from "../schema/row-types.js";
 import { LocalAppendableTable, type StagedCommit } from "./appendable-table.js";
-import { Router } from "./router.js";
+import { type RoutedRows, Router } from "./router.js";
 import { allFinished, SharedRun } from "./shared-run.js";
 import type { TableStream } from "./table-stream.js";
 
@@ -15,6 +16,8 @@ const MOST_UNWRITTEN_BYTES = 32 * 2 ** 20;
 const FEW_LOCATIONS = 4;
 /** Closing holds the thread for a sync, so idle locations go a few at a time. */
 const MOST_CLOSED_AT_ONCE = 16;
+/** In a location's import details, before the name of a source whose position it keeps. */
+const SOURCE_KEY = "source:";
 
 /** How a {@link StreamAppender} writes. */
 export interface StreamAppenderOptions {
@@ -22,7 +25,23 @@ export interface StreamAppenderOptions {
   readonly writeThrough: boolean;
   /** Replaces each location that it touches. */
   readonly replace?: boolean;
+  /** In one transaction or, without transactions, in all. */
   readonly maxNewPartitions?: number;
+}
+
+/** Where a batch comes from, in a source whose batches fall differently each time that it is read. */
+export interface Origin {
+  readonly source: string;
+  /** Never falls from one row to the next. */
+  positionOf(row: number): number;
+}
+
+/** How far a source has come: every row before `position` has been appended. */
+export interface Progress {
+  readonly source: string;
+  readonly position: number;
+  /** Whether a source will never again be read from before a position, so that locations may forget it. */
+  isSettled(source: string, position: number): boolean;
 }
 
 /** Routes one stream's rows to its locations, and keeps their transactions, flushes and forces in step. */
@@ -31,6 +50,8 @@ export class StreamAppender {
   readonly router: Router;
   /** Whether `commit` has come so far that it may take effect even if it throws. */
   mayHaveCommitted = false;
+  /** How many rows have been dropped because their origin showed that their location had them. */
+  repeatedRows = 0;
   readonly #stream: TableStream;
   readonly #options: StreamAppenderOptions;
   /** The table as it was when this began, which `commit` must still find. */
@@ -90,19 +111,22 @@ export class StreamAppender {
   }
 
   /** Appends a batch that has every input column, and returns the partitions of its rows. */
-  append(batch: RowBatch): (string | null)[] {
-    return this.prepare(batch)();
+  append(batch: RowBatch, origin?: Origin): (string | null)[] {
+    return this.prepare(batch, origin)();
   }
 
   /** Opens the locations that a batch needs, which can fail and do no harm. Returns the step that appends it. */
-  prepare(batch: RowBatch): () => (string | null)[] {
+  prepare(batch: RowBatch, origin?: Origin): () => (string | null)[] {
     const routed = this.isReplaying ? [] : this.router.split(batch);
     for (const { partition } of routed) if (!this.#tables.has(partition)) this.#countIfNew(partition);
     const tables = routed.map(({ partition }) => this.open(partition));
     return () => {
       for (const [index, table] of tables.entries()) {
-        if (!this.#join(table)) continue;
-        table.append(routed[index].batch, routed[index].from, routed[index].to);
+        const rows = routed[index];
+        const from = origin ? firstNewRow(table, rows, origin) : rows.from;
+        this.repeatedRows += from - rows.from;
+        if (from === rows.to || !this.#join(table)) continue;
+        table.append(rows.batch, from, rows.to);
         this.#unflushed.add(table);
       }
       if (this.#tables.size > FEW_LOCATIONS) this.#limitMemory(batch, tables);
@@ -111,15 +135,18 @@ export class StreamAppender {
   }
 
   /** Starts a transaction that ends at `position` in the source. A location that has come that far drops its rows. */
-  startTransaction(position: bigint | undefined): void {
+  startTransaction(position?: bigint): void {
     this.#transaction = { position, tables: new Set() };
+    this.#newPartitions = 0;
   }
 
-  finishTransaction(): void {
+  /** Each location that took rows records `progress` with them. */
+  finishTransaction(progress?: Progress): void {
     const { position, tables = [] } = this.#transaction ?? {};
     for (const table of tables) {
       if (position !== undefined)
         table.setImportDetails({ ...table.importState.details, [this.#positionKey]: `${position}` });
+      if (progress) table.setImportDetails(withProgress(table.importState.details, progress));
       table.finishTransaction();
       this.#unflushed.add(table);
     }
@@ -254,4 +281,19 @@ export class StreamAppender {
     const message = `Another process changed the definition of ${quote(definition.name)} meanwhile. Nothing was written.`;
     throw new SplayedError("DEFINITION_MISMATCH", `${message} Try again.`, { table: definition.name });
   }
+}
+
+/** The first of these rows that lies past what the location has had from their source. */
+function firstNewRow(table: LocalAppendableTable, { from, to, order }: RoutedRows, origin: Origin): number {
+  const reached = Number(table.importState.details[SOURCE_KEY + origin.source] ?? 0);
+  let row = from;
+  while (row < to && origin.positionOf(order ? order[row] : row) < reached) row++;
+  return row;
+}
+
+function withProgress(details: ImportDetails, { source, position, isSettled }: Progress): ImportDetails {
+  const needed = Object.entries(details).filter(
+    ([key, reached]) => !(key.startsWith(SOURCE_KEY) && isSettled(key.slice(SOURCE_KEY.length), Number(reached))),
+  );
+  return { ...Object.fromEntries(needed), [SOURCE_KEY + source]: `${position}` };
 }

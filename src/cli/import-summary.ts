@@ -1,5 +1,5 @@
 import type { ImportResult } from "../ingest/import.js";
-import { counted, shown } from "../ingest/refusal.js";
+import { counted, formatCount, shown } from "../ingest/refusal.js";
 
 const MOST_COLUMNS_SHOWN = 50;
 const WIDEST_NAME = 40;
@@ -22,5 +22,11 @@ export function summarise(result: ImportResult, seconds: number): string {
   lines.push(...notices, ...warnings.map((warning) => `Warning: ${warning}`));
   if (rejectsFile)
     lines.push(`Skipped ${counted(rejectedRows, "bad row")}. The rejects file has the reasons: ${shown(rejectsFile)}`);
+  const total = Object.values(result.profile ?? {}).reduce((sum, millis) => sum + millis, 0);
+  if (result.profile) lines.push("Profile:");
+  for (const [stage, millis] of Object.entries(result.profile ?? {})) {
+    const share = `${((100 * millis) / total).toFixed(0)}%`;
+    lines.push(`  ${stage.padEnd(9)} ${formatCount(Math.round(millis)).padStart(9)} ms ${share.padStart(4)}`);
+  }
   return `${lines.join("\n")}\n`;
 }

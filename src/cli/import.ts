@@ -1,6 +1,7 @@
 import { Command, InvalidArgumentError, Option } from "commander";
 import { hasCode, quote } from "../errors.js";
 import type { ImportOptions } from "../ingest/import.js";
+import { isNatsAddress } from "../ingest/refusal.js";
 
 type Pairs = Readonly<Record<string, string>>;
 type Flags = Omit<ImportOptions, "types" | "onProgress"> & { readonly type?: Pairs };
@@ -19,10 +20,10 @@ function pairs(shape: string, splitAt: (text: string) => number): (text: string,
 /** `splayed import`. */
 export function importCommand(): Command {
   return new Command("import")
-    .description("import CSV, JSON Lines, JSON or Arrow files into a table, making it if need be")
+    .description("import CSV, JSON, Arrow, row logs or a NATS stream into a table, making it if need be")
     .argument("<db>", "the database's folder")
     .argument("<table>", "such as Trades or Market.Trades")
-    .argument("<source...>", "files, which may be gzipped or zipped, or - for standard input")
+    .argument("<source...>", "files, which may be gzipped or zipped; - for standard input; or nats://host:port/STREAM")
     .option("--partition-by <COL[:unit]>", "partition a new table by a column, or a time's hour, day, month or year")
     .option("--zone <ZONE>", "the zone of times that name none, and of a new table (default: the table's, or UTC)")
     .option("--stream <NAME>", 'the stream to write (default: "default")')
@@ -50,34 +51,51 @@ export function importCommand(): Command {
     )
     .option("--replace", "replace the partitions that the files cover")
     .option("--again", "import content even if it has been imported before")
+    .option("--follow", "go on as files grow, a folder gains files, or a pipe or NATS stream brings more")
+    .option("--subject <SUBJECT>", "import only this subject of a NATS stream; wildcards are allowed")
+    .option("--instrument", "add the columns SentTime, ReceivedTime and RowSize to a row log's rows")
+    .option("--profile", "say where the time went, for a row log, a NATS stream or --follow")
     .action(run);
 }
 
 async function run(db: string, table: string, sources: string[], flags: Flags, command: Command): Promise<void> {
-  const [{ LocalStore }, { importFiles }, { parseOptions }, { summarise }, { progressBar }] = await Promise.all([
-    import("../locations/store.js"),
-    import("../ingest/import.js"),
-    import("../ingest/options.js"),
-    import("./import-summary.js"),
-    import("./progress.js"),
-  ]);
   const { type: types, ...rest } = flags;
+  // Before anything is loaded, so that no signal finds the process without a handler.
+  const signal = flags.follow || sources.some(isNatsAddress) ? untilStopped() : undefined;
+  const [{ LocalStore }, { importFiles, checkSources }, { parseOptions }, { summarise }, { progressBar }] =
+    await Promise.all([
+      import("../locations/store.js"),
+      import("../ingest/import.js"),
+      import("../ingest/options.js"),
+      import("./import-summary.js"),
+      import("./progress.js"),
+    ]);
   try {
     parseOptions({ ...rest, types });
+    checkSources(sources, rest);
   } catch (error) {
     if (!hasCode(error, "BAD_ARGUMENT", "BAD_DEFINITION", "BAD_TIME")) throw error;
     command.error(error.message, { exitCode: 2 });
   }
 
   const started = performance.now();
-  const bar = await progressBar();
+  const bar = signal ? undefined : await progressBar();
+  const onNotice = signal && ((sentence: string) => process.stderr.write(`${sentence}\n`));
   const store = new LocalStore(db);
   try {
-    const result = await importFiles(store, table, sources, { ...rest, types, onProgress: bar?.update }).finally(
-      bar?.stop,
-    );
-    process.stderr.write(summarise(result, (performance.now() - started) / 1000));
+    const options = { ...rest, types, signal, onNotice, onProgress: bar?.update };
+    const result = await importFiles(store, table, sources, options).finally(bar?.stop);
+    const unsaid = onNotice ? { ...result, notices: [], warnings: [] } : result;
+    process.stderr.write(summarise(unsaid, (performance.now() - started) / 1000));
   } finally {
     store.close();
   }
+}
+
+/** A signal that aborts at Ctrl-C or SIGTERM. The process then waits for its checkpoint, unless it is signalled again. */
+function untilStopped(): AbortSignal {
+  const controller = new AbortController();
+  const abort = (): void => controller.abort();
+  process.once("SIGINT", abort).once("SIGTERM", abort);
+  return controller.signal;
 }

@@ -8,11 +8,11 @@ import { checkOptions } from "../schema/options.js";
 import type { ColumnInputs, Columns, RowInput } from "../schema/row-types.js";
 import { saveAtExit } from "./at-exit.js";
 import { RowStage } from "./row-stage.js";
+import { checkInterval, checkSynchronous } from "./writer-checks.js";
 
 /** A location that has had no row for this long is closed, so that it can be merged while the feed goes on. */
 const IDLE_MILLIS = 5000;
 const IDLE_CHECK_MILLIS = 250;
-const LONGEST_INTERVAL = 2 ** 31 - 1;
 
 /** How a writer is opened. */
 export interface WriterOptions {
@@ -86,7 +86,7 @@ export class Writer<C extends Columns = Columns> implements AsyncDisposable {
   /** Appends rows given as arrays of one length, typed or plain. If one value does not fit, nothing is appended. */
   appendColumns(columns: ColumnInputs<C>): void {
     this.#checkOpen();
-    const batch = this.#stage.batchOf(columns as Record<string, ArrayLike<unknown>>);
+    const batch = this.#stage.check.batchOf(columns as Record<string, ArrayLike<unknown>>);
     this.#writing(() => this.#stage.drain());
     const append = this.#appender.prepare(batch);
     this.#writing(append);
@@ -209,27 +209,8 @@ export class Writer<C extends Columns = Columns> implements AsyncDisposable {
   }
 }
 
-function checkInterval(name: string, millis: unknown): number {
-  if (typeof millis === "number" && millis >= 0 && millis <= LONGEST_INTERVAL) return millis;
-  throw new SplayedError("BAD_ARGUMENT", `${name} is ${quote(millis)}. Give milliseconds, or 0 for never.`);
-}
-
 function checkPosition(options: TransactionOptions): bigint | undefined {
   checkOptions(options, ["position"], "A transaction");
   if (options.position === undefined || typeof options.position === "bigint") return options.position;
   throw new SplayedError("BAD_ARGUMENT", `A position is a bigint, such as 42n, not ${quote(options.position)}.`);
-}
-
-function checkSynchronous<Result>(work: () => Result): Result {
-  const refuse = (): never => {
-    const advice = "Await what it needs beforehand. Nothing was appended.";
-    throw new SplayedError("BAD_ARGUMENT", `A transaction's callback must be a synchronous function. ${advice}`);
-  };
-  // An async function is not even started, or it would go on to append outside the transaction.
-  if (typeof work !== "function" || work.constructor.name === "AsyncFunction") refuse();
-  const result = work();
-  const promise = result as PromiseLike<unknown> | undefined;
-  if (typeof promise?.then !== "function") return result;
-  promise.then(undefined, () => {});
-  return refuse();
 }

@@ -16,6 +16,15 @@ export interface ImportProgress {
   readonly totalBytes: number;
 }
 
+/** Arrays of one length by column: typed where the type has one, with null as its sentinel. */
+export type BatchColumns = Readonly<Record<string, ArrayLike<unknown>>>;
+
+/**
+ * Is given a batch of a table's rows and their number, and returns the columns to replace, each of that length. After
+ * a crash it sees rows again, in other batches, and must send each to the same partition.
+ */
+export type Transform = (columns: BatchColumns, length: number) => BatchColumns;
+
 /** How to import. Each option is the flag of the same name. */
 export interface ImportOptions {
   /** For a new table: `COL`, or `COL:hour`, `:day`, `:month` or `:year`. A time is divided by day unless told. */
@@ -44,6 +53,20 @@ export interface ImportOptions {
   readonly replace?: boolean;
   /** Imports content even if it has been imported before. */
   readonly again?: boolean;
+  /** Goes on importing as files grow, a folder gains files, or a pipe or a NATS stream brings more. */
+  readonly follow?: boolean;
+  /** Stops the import. A stream's rows are forced and the result is returned; an import of files throws. */
+  readonly signal?: AbortSignal;
+  /** For a NATS stream, the subject to import, which may have wildcards. */
+  readonly subject?: string;
+  /** For row logs, adds the columns `SentTime`, `ReceivedTime` and `RowSize`. */
+  readonly instrument?: boolean;
+  /** For streams, adds the time that each stage took to the result. */
+  readonly profile?: boolean;
+  /** For streams, changes each batch before it is appended. */
+  readonly transform?: Transform;
+  /** For streams, is told each notice and warning as it comes up. */
+  readonly onNotice?: (sentence: string) => void;
   readonly onProgress?: (progress: ImportProgress) => void;
 }
 
@@ -66,6 +89,7 @@ type Check = readonly [accepts: string, test: (value: unknown) => boolean];
 const isText = (value: unknown): boolean => typeof value === "string" && value !== "";
 const TEXT: Check = ["text", isText];
 const FLAG: Check = ["true or false", (value) => typeof value === "boolean"];
+const FUNCTION: Check = ["a function", (value) => typeof value === "function"];
 const oneOf = (...choices: string[]): Check => [
   choices.map(quote).join(" or "),
   (value) => choices.includes(value as string),
@@ -93,7 +117,17 @@ const CHECKS: Readonly<Record<keyof ImportOptions, Check>> = {
   onError: oneOf("fail", "skip"),
   replace: FLAG,
   again: FLAG,
-  onProgress: ["a function", (value) => typeof value === "function"],
+  follow: FLAG,
+  signal: ["an AbortSignal", (value) => value instanceof AbortSignal],
+  subject: [
+    "a subject such as trades.>",
+    (value) => typeof value === "string" && /^[^\s.]+(?:\.[^\s.]+)*$/.test(value),
+  ],
+  instrument: FLAG,
+  profile: FLAG,
+  transform: FUNCTION,
+  onNotice: FUNCTION,
+  onProgress: FUNCTION,
 };
 
 /** Checks options, and throws at the first that makes no sense whatever the file holds. */
@@ -103,6 +137,7 @@ export function parseOptions(options: ImportOptions): Request {
     const [accepts, test] = CHECKS[key as keyof ImportOptions];
     if (value !== undefined && !test(value)) refuse(`The option ${key} takes ${accepts}, not ${quote(value)}.`);
   }
+  if (options.follow && options.replace) refuse("--replace swaps in whole files, so it does not go with --follow.");
   const combine = Object.entries(options.combine ?? {});
   for (const [, parts] of combine) {
     if (!/.\+./.test(parts)) refuse(`${quote(parts)} names no date and time to combine. Write DATE+TIMECOL.`);

@@ -1,5 +1,7 @@
 import { type ErrorCode, type ErrorDetails, quote, SplayedError } from "../errors.js";
 
+const NOTHING = "Nothing was imported.";
+
 /** A place in an input file. */
 export interface Place {
   readonly file: string;
@@ -35,9 +37,15 @@ export function listed(names: readonly string[]): string {
   return names.slice(0, 12).map(quote).join(", ") + more;
 }
 
+/** Whether a source is a NATS address. */
+export function isNatsAddress(source: string): boolean {
+  return /^(?:nats|tls):\/\//i.test(source);
+}
+
 /** `trades.csv line 48,112, column "Size"`. */
 export function describePlace({ file, line, column }: Place): string {
-  const where = shown(file) + (line === undefined ? "" : ` line ${formatCount(line)}`);
+  const unit = isNatsAddress(file) ? "message" : "line";
+  const where = shown(file) + (line === undefined ? "" : ` ${unit} ${formatCount(line)}`);
   return column === undefined ? where : `${where}, column ${quote(column)}`;
 }
 
@@ -48,5 +56,11 @@ export function refusal(
   advice: string,
   code: ErrorCode = "BAD_INPUT",
 ): SplayedError {
-  return new SplayedError(code, `${describePlace(place)}: ${problem}. Nothing was imported.\n${advice}`, place);
+  return new SplayedError(code, `${describePlace(place)}: ${problem}. ${NOTHING}\n${advice}`, place);
+}
+
+/** Words a refusal for a stream, of which what came before stays imported. */
+export function midStream(error: unknown): unknown {
+  if (error instanceof SplayedError) error.message = error.message.replace(NOTHING, "The import stopped before it.");
+  return error;
 }

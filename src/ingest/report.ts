@@ -1,6 +1,6 @@
 import { quote } from "../errors.js";
 import { COLUMN_TYPES, isText } from "../schema/column-types.js";
-import { type ColumnDefinition, isTime } from "../schema/definition.js";
+import { type ColumnDefinition, describePartitioning, isTime, type TableDefinition } from "../schema/definition.js";
 import { isEpochUnit, UNIT_NAMES } from "./cells/epoch.js";
 import { isNumber } from "./cells/reading.js";
 import type { FileLoad } from "./loading/load-file.js";
@@ -18,14 +18,18 @@ export interface ImportedColumn {
 
 const { date, time, instant, int32 } = COLUMN_TYPES;
 const ORDER_NAMES = { dmy: "day first", mdy: "month first", ymd: "year first" };
+const AMOUNT = /^[-+(]?(?:\p{Sc} ?-?\d[\d.,' ]*|\d[\d.,' ]*[\p{Sc}%])\)?$/u;
 const TOTAL = /^\s*(?:(?:grand |sub)?totals?|sum|summe|gesamt)\s*:?\s*$/i;
+
+/** The note on a column whose type is still open. */
+export const NO_VALUES = "no values yet";
 
 /** The table's columns, each with what was assumed about it. */
 export function describeColumns(target: Target, plan: Plan, loads: readonly FileLoad[]): ImportedColumn[] {
   return plan.definition.inputColumns.map((column) => {
     const notes = new Set(loads.flatMap((load) => notesOn(column, load)));
     if (plan.open.has(column.name) && loads.every((load) => !load.plan.feeds.get(column.name)?.survey.first)) {
-      notes.add("no values yet");
+      notes.add(NO_VALUES);
     }
     if (notes.delete("local")) notes.add(`times with no zone read in ${target.zone.id}`);
     const { name, type } = column;
@@ -53,6 +57,12 @@ function notesOn({ name, type }: ColumnDefinition, { plan, clocks }: FileLoad): 
   }
   if (clocks.get(name)?.usedZone) notes.push("local");
   return notes;
+}
+
+/** The sentence for a new table that is partitioned. */
+export function creationOf(target: Target, definition: TableDefinition): string[] {
+  if (target.exists || !definition.partitionBy) return [];
+  return [`Created ${shown(target.name)}, partitioned ${describePartitioning(definition)}.`];
 }
 
 /** What was assumed about the files, and what became of the table. */
@@ -142,7 +152,9 @@ export function warningsOf(target: Target, plan: Plan, loads: readonly FileLoad[
         warn(padded.line, name, `the spaces around ${quote(padded.text)} were kept as part of the text.`);
       } else if (isText(type) && first && header.namesTime && /\d/.test(first.text) && header.epochUnits.length > 0) {
         warn(first.line, name, `${quote(first.text)} was kept as text. If it is a time, use ${flag}=instant:PATTERN.`);
-      } else if (type === int32 && first && /date$/i.test(name) && /^[2-5]\d{4}$/.test(first.text)) {
+      } else if (isText(type) && first && AMOUNT.test(first.text)) {
+        warn(first.line, name, `${quote(first.text)} was kept as text. If it is a number, export it without its unit.`);
+      } else if (type === int32 && first && /(?:date|day|datum)$/i.test(name) && /^[2-5]\d{4}$/.test(first.text)) {
         warn(first.line, name, `${first.text} was kept as a number. If it is a spreadsheet's date, export it as one.`);
       }
     }
@@ -158,7 +170,8 @@ export function warningsOf(target: Target, plan: Plan, loads: readonly FileLoad[
       if (unsettled.count > 0) {
         const problem =
           "the clocks showed this time twice in autumn, and the order of the rows does not tell which is meant";
-        warn(unsettled.line, name, `${problem}. The earlier was taken (${counted(unsettled.count, "row")}).`);
+        const choice = target.isStream ? "The first that keeps time rising" : "The earlier";
+        warn(unsettled.line, name, `${problem}. ${choice} was taken (${counted(unsettled.count, "row")}).`);
       }
       const lastZone = target.settings.zone ?? target.zone.id;
       if (usedZone && !target.request.zone && lastZone !== target.zone.id) {

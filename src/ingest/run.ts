@@ -1,15 +1,16 @@
 import { StreamAppender } from "../append/stream-appender.js";
 import type { TableStream } from "../append/table-stream.js";
-import { hasCode } from "../errors.js";
+import { hasCode, SplayedError } from "../errors.js";
 import { CsvKernel } from "../kernels/csv.js";
-import { describePartitioning } from "../schema/definition.js";
-import type { JsonValue } from "../schema/row-types.js";
-import type { Verdicts } from "./cells/repeated-hours.js";
+import { RepeatedHours, type Verdicts } from "./cells/repeated-hours.js";
 import { openReader } from "./formats/open-reader.js";
-import { identify } from "./input/input.js";
-import type { SourceFile } from "./input/source-file.js";
+import type { Input } from "./input/input.js";
+import { type Fingerprint, Fingerprinter } from "./ledger/fingerprint.js";
 import {
+  asJson,
+  furthest,
   type History,
+  importsOf,
   type LedgerEntry,
   NO_HISTORY,
   recognise,
@@ -22,32 +23,10 @@ import { settingsAfter } from "./loading/remember.js";
 import { makePlan, type Plan } from "./planning/plan.js";
 import type { Target } from "./planning/target.js";
 import { shown } from "./refusal.js";
-import { ALREADY_IMPORTED, describeColumns, type ImportedColumn, noticesOf, warningsOf } from "./report.js";
+import { ALREADY_IMPORTED, creationOf, describeColumns, noticesOf, warningsOf } from "./report.js";
 import { Restart } from "./restart.js";
+import { type ImportResult, MOST_NEW_PARTITIONS } from "./result.js";
 import { FileSurvey } from "./survey/file-survey.js";
-
-/** What an import did. */
-export interface ImportResult {
-  /** `Namespace.Table`. */
-  readonly table: string;
-  /** How many rows were added, and to how many partitions. A table with no partitioning has none. */
-  readonly rows: number;
-  readonly partitions: number;
-  /** How many rows were set aside, and the file that holds them if any were. */
-  readonly rejectedRows: number;
-  readonly rejectsFile?: string;
-  /** Empty if every file had been imported before. */
-  readonly columns: readonly ImportedColumn[];
-  /** Sentences on what was assumed and what changed. */
-  readonly notices: readonly string[];
-  /** Sentences on what may be wrong. */
-  readonly warnings: readonly string[];
-}
-
-const MOST_NEW_PARTITIONS = 10_000;
-
-/** Our records are plain data, though their types are read-only and have optional keys. */
-const asJson = (record: object): JsonValue => record as JsonValue;
 
 /**
  * One import. It plans from a sample of each file and loads on that plan, which for a clean file is the only reading.
@@ -64,12 +43,12 @@ export class ImportRun {
     private readonly stream: TableStream,
     private readonly target: Target,
   ) {
-    this.#ledger = (stream.imports ?? []) as unknown as LedgerEntry[];
+    this.#ledger = importsOf(stream).files;
   }
 
   /** Imports all of the files or none. */
-  async import(files: readonly SourceFile[]): Promise<ImportResult> {
-    const surveys = await this.#sample(files);
+  async import(inputs: readonly Input[]): Promise<ImportResult> {
+    const surveys = await this.#sample(inputs);
     if (surveys.length === 0) {
       const nothing = { rows: 0, partitions: 0, rejectedRows: 0, columns: [], warnings: [] };
       return { table: this.target.name, ...nothing, notices: this.#skipped };
@@ -85,14 +64,13 @@ export class ImportRun {
   }
 
   /** Samples the files that have anything new. */
-  async #sample(files: readonly SourceFile[]): Promise<FileSurvey[]> {
+  async #sample(inputs: readonly Input[]): Promise<FileSurvey[]> {
     const { target } = this;
-    const { encoding, again, replace } = target.request;
-    for (const file of files) {
-      const input = await identify(file, encoding, target.settings.encoding);
+    const { again, replace } = target.request;
+    for (const input of inputs) {
       const history = again || replace ? NO_HISTORY : await recognise(input, this.#ledger);
       if (history.isComplete) {
-        this.#skipped.push(`${shown(file.name)}: ${ALREADY_IMPORTED}`);
+        this.#skipped.push(`${shown(input.file.name)}: ${ALREADY_IMPORTED}`);
         continue;
       }
       const survey = new FileSurvey(input, await openReader(input, target.hints), target);
@@ -124,24 +102,28 @@ export class ImportRun {
     });
     const rejects = new Rejects(target);
     try {
-      const { loads, ledger } = await this.#load({ kernel: this.#kernel, target, plan, appender, rejects });
+      const attempt: Attempt = { kernel: this.#kernel, target, plan, reject: (file, bad) => rejects.add(file, bad) };
+      const { loads, ledger } = await this.#load(attempt, appender);
       const rows = loads.reduce((count, load) => count + load.rows, 0);
-      const partitions = new Set(loads.flatMap((load) => [...load.partitions]));
+      const partitions = appender.partitions.length;
       const isChange = rows > 0 || !target.exists || (rejects.count > 0 && !replace);
       rejects.keep();
       if (isChange) {
-        await appender.commit({ imports: asJson(ledger), importSettings: asJson(settingsAfter(target, plan, loads)) });
+        const imports = asJson({ ...importsOf(this.stream), files: ledger });
+        await appender.commit({ imports, importSettings: asJson(settingsAfter(target, plan, loads)) });
       }
-      const created = `Created ${shown(target.name)}, partitioned ${describePartitioning(plan.definition)}.`;
-      const isNews = !target.exists && plan.definition.partitionBy;
       return {
         table: target.name,
         rows,
-        partitions: plan.definition.partitionBy ? partitions.size : 0,
+        partitions: plan.definition.partitionBy ? partitions : 0,
         rejectedRows: rejects.count,
         ...(rejects.count > 0 && { rejectsFile: rejects.path }),
         columns: isChange ? describeColumns(target, plan, loads) : [],
-        notices: [...(isNews ? [created] : []), ...this.#skipped, ...noticesOf(target, plan, loads, isChange)],
+        notices: [
+          ...creationOf(target, plan.definition),
+          ...this.#skipped,
+          ...noticesOf(target, plan, loads, isChange),
+        ],
         warnings: warningsOf(target, plan, loads),
       };
     } catch (error) {
@@ -154,9 +136,13 @@ export class ImportRun {
   }
 
   /** Appends every file, and returns the ledger that goes with the rows. */
-  async #load(attempt: Attempt): Promise<{ loads: FileLoad[]; ledger: readonly LedgerEntry[] }> {
+  async #load(
+    attempt: Attempt,
+    appender: StreamAppender,
+  ): Promise<{ loads: FileLoad[]; ledger: readonly LedgerEntry[] }> {
     const { again, replace } = this.target.request;
     const loads: FileLoad[] = [];
+    const hours: RepeatedHours[] = [];
     // The entries of the partitions being replaced are void, and which those are is known only at the end.
     let ledger = replace ? [] : this.#ledger;
     for (const [index, plan] of attempt.plan.files.entries()) {
@@ -165,21 +151,43 @@ export class ImportRun {
       const history =
         again || index === 0 ? (this.#histories.get(survey) ?? NO_HISTORY) : await recognise(survey.input, ledger);
       const load = new FileLoad(attempt, plan, history);
-      const fingerprint = await load.run((column) => this.#verdictsOf(`${index} ${column}`));
-      const { records, partitions } = load;
-      ledger = withImported(ledger, history, {
-        ...fingerprint,
-        file: survey.file,
-        records,
-        partitions: [...partitions],
+      const appended = await this.#append(load, appender, (column) => {
+        hours.push(new RepeatedHours(this.#verdictsOf(`${index} ${column}`)));
+        return hours[hours.length - 1];
       });
+      ledger = withImported(ledger, history, { ...appended, file: survey.file, records: load.records });
       loads.push(load);
     }
-    if (loads.some((load) => load.needsRereading)) throw new Restart();
+    for (const rule of hours) rule.endRun();
+    // The order of the rows has shown that some were given the wrong one of two instants.
+    if (hours.some((rule) => rule.hasNewVerdicts)) throw new Restart();
     return {
       loads,
-      ledger: replace ? [...withoutPartitions(this.#ledger, attempt.appender.partitions), ...ledger] : ledger,
+      ledger: replace ? [...withoutPartitions(this.#ledger, appender.partitions), ...ledger] : ledger,
     };
+  }
+
+  /** Appends one file, and returns its fingerprint and the partitions of its rows. */
+  async #append(
+    load: FileLoad,
+    appender: StreamAppender,
+    hoursOf: (column: string) => RepeatedHours,
+  ): Promise<Fingerprint & Pick<LedgerEntry, "partitions">> {
+    const { input, file } = load.plan.survey;
+    const { onProgress, signal } = this.target.request;
+    const fingerprinter = await Fingerprinter.create(input.format);
+    const partitions = new Set<string | null>();
+    // A follower that was killed may have left more rows than the ledger knows of.
+    const source = furthest(load.history.prefixes)?.entry.followed?.source;
+    const { repeatedRows } = appender;
+    for await (const { batch, offsetOf } of load.batches(fingerprinter.through(input.chunks()), hoursOf)) {
+      const origin = source === undefined ? undefined : { source, positionOf: offsetOf };
+      for (const partition of appender.append(batch, origin)) partitions.add(partition);
+      onProgress?.({ file, stage: "importing", bytesRead: input.file.position, totalBytes: input.file.size });
+      if (signal?.aborted) throw new SplayedError("CLOSED", "The import was told to stop. Nothing was imported.");
+    }
+    load.rows -= appender.repeatedRows - repeatedRows;
+    return { ...fingerprinter.print, partitions: [...partitions] };
   }
 
   #verdictsOf(key: string): Verdicts {

@@ -1,10 +1,11 @@
-import { writeFileSync } from "node:fs";
+import { appendFileSync, utimesSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { onTestFinished } from "vitest";
+import { gzipSync } from "node:zlib";
+import { expect, onTestFinished } from "vitest";
 import { openDatabase } from "../../src/index.js";
 import { importFiles } from "../../src/ingest/import.js";
 import { LocalStore } from "../../src/locations/store.js";
-import { failureOf, scratch } from "../helpers.js";
+import { failureOf, scratch, until } from "../helpers.js";
 
 /** More rows than a sample takes, even if they are short. */
 export const PAST_SAMPLE = 70_000;
@@ -27,6 +28,38 @@ export function workbench() {
       return join(folder, name);
     },
     import: (content, options = {}, name = "in.csv") => importFiles(store, "T", bench.write(content, name), options),
+    append: (content, name = "in.csv") => appendFileSync(join(folder, name), content),
+    /** Follows these sources until `stop`, which gives the result. */
+    follow(sources = ["in.csv"], options = {}, table = "T") {
+      const controller = new AbortController();
+      const said = [];
+      const paths = sources.map((source) => (source.includes("://") ? source : join(folder, source)));
+      const live = { follow: true, signal: controller.signal, onNotice: (sentence) => said.push(sentence) };
+      const done = importFiles(store, table, paths, { ...live, ...options });
+      const ended = done.catch(() => {});
+      onTestFinished(() => {
+        controller.abort();
+        return ended;
+      });
+      const stop = () => {
+        controller.abort();
+        return done;
+      };
+      return { done, stop, said, says: (pattern) => until(() => pattern.test(said.join("\n"))) };
+    },
+    /** Follows these sources until it has all that they hold now. */
+    async caughtUp(sources, options) {
+      // Files are taken oldest first, so it has been through the others when it refuses the newest.
+      const last = bench.write(gzipSync(""), "newest.csv");
+      utimesSync(last, 2 ** 31, 2 ** 31);
+      const error = await failureOf(() => bench.follow([...(sources ?? ["in.csv"]), "newest.csv"], options).done);
+      expect(error).toMatchObject({ file: last });
+    },
+    /** Waits until a column has so many values, which must then be these. */
+    async reaches(name, values) {
+      await until(async () => bench.definition() && (await bench.rows()).length >= values.length);
+      expect(await bench.column(name)).toEqual(values);
+    },
     refusal: (...args) => failureOf(() => bench.import(...args)),
     definition: () => store.catalog.find({ namespace: "Main", table: "T" })?.definition,
     types: () => Object.fromEntries(bench.definition().columns.map(({ name, type }) => [name, type.name])),

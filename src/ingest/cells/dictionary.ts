@@ -7,12 +7,19 @@ const MOST_SYMBOLS_IN_ALL = 2 ** 19;
 const CHARACTERS_PER_SYMBOL = 64;
 const FIRST_SLOTS = 64;
 
+const mostSymbols = (columnCount: number): number => Math.min(MOST_SYMBOLS, MOST_SYMBOLS_IN_ALL / columnCount);
+
+/** Whether so many distinct texts, of so many characters in all, are more than a column of symbols should have. */
+export function isTooVaried(count: number, characters: number, columnCount: number): boolean {
+  return Math.max(count, characters / CHARACTERS_PER_SYMBOL) > mostSymbols(columnCount);
+}
+
 /** The distinct text of one column, with a cache in the kernel so that only new text becomes a string. */
 export class Dictionary {
   /** By id. */
   texts: string[] = [];
   readonly #grid: Grid;
-  readonly #limit: number;
+  readonly #width: number;
   readonly #ids = new Map<string, number>();
   #characters = 0;
   #cache = 0;
@@ -21,13 +28,13 @@ export class Dictionary {
 
   constructor(grid: Grid) {
     this.#grid = grid;
-    this.#limit = Math.min(MOST_SYMBOLS, MOST_SYMBOLS_IN_ALL / grid.width);
+    this.#width = grid.width;
     this.#emptyCache(FIRST_SLOTS);
   }
 
   /** Whether it holds more than a column of symbols should. */
   get isOverfull(): boolean {
-    return this.texts.length > this.#limit || this.#characters > CHARACTERS_PER_SYMBOL * this.#limit;
+    return isTooVaried(this.texts.length, this.#characters, this.#width);
   }
 
   /** Reads the ids of the text that has been seen. */
@@ -43,7 +50,8 @@ export class Dictionary {
       this.#characters += text.length;
     }
     // A collision costs more than the lookup, so the cache is kept sparse. A larger one fills again from the map.
-    if (8 * this.#usedSlots >= this.#slots && this.#slots < 2 * this.#limit) this.#emptyCache(2 * this.#slots);
+    if (8 * this.#usedSlots >= this.#slots && this.#slots < 2 * mostSymbols(this.#width))
+      this.#emptyCache(2 * this.#slots);
     if (2 * this.#usedSlots < this.#slots) {
       const grid = this.#grid;
       this.#usedSlots += grid.kernel.exports.rememberSymbol(grid.cellAt(field, row), id, this.#cache, this.#slots);

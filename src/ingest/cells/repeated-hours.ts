@@ -7,6 +7,14 @@ export interface Overlap {
   readonly shiftSeconds: number;
 }
 
+/** Chooses, for one column, between the two instants that a repeated time may be. */
+export interface HourRule {
+  /** How many rows order could not settle, and the line of the first. */
+  readonly unsettled: { count: number; line: number };
+  /** Follows a batch, and moves the rows that belong in the second pass of the hour. */
+  settle(instants: BigInt64Array, overlaps: readonly Overlap[], lineOf: (row: number) => number): void;
+}
+
 /** The row of a run at which the clocks changed, counted from 0, and whether the file runs backwards in time. */
 interface Verdict {
   readonly turn: number;
@@ -42,8 +50,7 @@ const noSteps = (): Steps => ({ count: 0, at: 0, longCount: 0, longAt: 0 });
  * Settles times in the hour that autumn repeats, by the order of the rows. A run can be judged only once it has ended,
  * when its rows may have been written. So a verdict is kept for the next reading of the file, and asks for one.
  */
-export class RepeatedHours {
-  /** How many rows order could not settle, and the line of the first. */
+export class RepeatedHours implements HourRule {
   readonly unsettled = { count: 0, line: 0 };
   /** Whether this reading reached a verdict that it had not been given. */
   hasNewVerdicts = false;
@@ -53,7 +60,6 @@ export class RepeatedHours {
 
   constructor(private readonly verdicts: Verdicts) {}
 
-  /** Follows a batch, and moves the rows that verdicts put in the second pass of the hour. */
   settle(instants: BigInt64Array, overlaps: readonly Overlap[], lineOf: (row: number) => number): void {
     let row = 0;
     for (const overlap of overlaps) {

@@ -1,7 +1,7 @@
 import { LANES } from "../../kernels/lanes.js";
 import { joinInstant, NANOS_PER_SECOND } from "../../time/instant.js";
 import type { Zone } from "../../time/zone.js";
-import { type Overlap, RepeatedHours, type Verdicts } from "./repeated-hours.js";
+import type { HourRule, Overlap } from "./repeated-hours.js";
 
 /** Past an instant's range in any zone, and so never worth asking a zone about. */
 const FARTHEST_SECONDS = 2 ** 63 / NANOS_PER_SECOND + 86_400;
@@ -10,21 +10,17 @@ const FARTHEST_SECONDS = 2 ** 63 / NANOS_PER_SECOND + 86_400;
 export class WallClock {
   /** The local seconds `from` to `to`, in which the file's zone is simply `offset` seconds east. */
   readonly span = { from: 0, to: 0, offset: 0 };
-  readonly repeatedHours: RepeatedHours;
   /** Whether any time named no zone. */
   usedZone = false;
   /** How many times the clocks never showed, and the line of the first. */
   readonly skipped = { count: 0, line: 0 };
   #overlaps: Overlap[] = [];
 
-  /** @param verdicts What earlier readings of the file found out about its repeated hours. */
   constructor(
     readonly zone: Zone,
-    verdicts: Verdicts,
+    readonly repeatedHours: HourRule,
     private readonly lineOf: (row: number) => number,
-  ) {
-    this.repeatedHours = new RepeatedHours(verdicts);
-  }
+  ) {}
 
   /** The instant at which the clocks show this time, the earlier of two for now. Undefined outside 64 bits. */
   toInstant(epochDays: number, nanosOfDay: number, row: number, written?: Zone): bigint | undefined {

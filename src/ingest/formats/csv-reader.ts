@@ -23,8 +23,10 @@ export class CsvReader implements Reader {
   #dialect: Dialect | undefined;
   #blankRows = 0;
 
-  constructor(hints: CsvHints) {
+  /** @param dialect How the text is laid out, if that is known. */
+  constructor(hints: CsvHints, dialect?: Dialect) {
     this.#hints = hints;
+    this.#dialect = dialect;
   }
 
   get delimiter(): string | undefined {
@@ -50,6 +52,7 @@ export class CsvReader implements Reader {
     await grid.refill(cursor, grid.start, 1);
     this.#dialect ??= await this.#sniff(grid, cursor);
     const dialect = this.#dialect;
+    this.fields = fieldsOf(dialect, grid.file);
     while (grid.offsetOf(grid.end) < dialect.dataOffset && !grid.isLast) await grid.refill(cursor, grid.end, 1);
     grid.width = dialect.width;
     this.#blankRows = 0;
@@ -72,14 +75,6 @@ export class CsvReader implements Reader {
       await grid.refill(cursor, grid.start, 1);
       dialect = sniffDialect(grid, this.#hints);
     }
-    const place = { file: grid.file, line: dialect.firstLine };
-    if (dialect.width >= MOST_FIELDS) throw tooManyFields(place.file, place.line);
-    if (dialect.width === 0) {
-      throw dialect.hasHeader
-        ? refusal(place, "a quote is out of place or never closed", `${QUOTE_ADVICE}.`)
-        : refusal({ file: grid.file }, "it is empty, but for blank lines", "Check the export that made it.");
-    }
-    this.fields = dialect.names.map((name) => ({ name }));
     return dialect;
   }
 
@@ -127,6 +122,17 @@ export class CsvReader implements Reader {
       setAside(grid, scanner, problem, `${advice}, name the separator with --delimiter`);
     }
   }
+}
+
+function fieldsOf(dialect: Dialect, file: string): Field[] {
+  const place = { file, line: dialect.firstLine };
+  if (dialect.width >= MOST_FIELDS) throw tooManyFields(file, place.line);
+  if (dialect.width === 0) {
+    throw dialect.hasHeader
+      ? refusal(place, "a quote is out of place or never closed", `${QUOTE_ADVICE}.`)
+      : refusal({ file }, "it is empty, but for blank lines", "Check the export that made it.");
+  }
+  return dialect.names.map((name) => ({ name }));
 }
 
 /** Notes the record that the scanner has just passed as bad. */

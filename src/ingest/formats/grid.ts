@@ -1,3 +1,4 @@
+import type { SplayedError } from "../../errors.js";
 import { ADDRESS_BITS, type CellLoop, type CsvKernel } from "../../kernels/csv.js";
 import { MAX_COLUMNS } from "../../schema/define-table.js";
 import type { ByteCursor } from "../input/byte-cursor.js";
@@ -25,6 +26,12 @@ export const MAX_RECORD_BYTES = 64 * 2 ** 20;
 const LARGEST_WINDOW = MAX_RECORD_BYTES + 3;
 const MARK_BYTES = 12;
 const ADDRESS_MASK = 2 ** ADDRESS_BITS - 1;
+
+/** The refusal of a record that is longer than any may be. */
+export function tooLong(file: string, line: number): SplayedError {
+  const advice = "Look there for a quote or bracket that is never closed.";
+  return refusal({ file, line }, "this record is longer than the limit of 64 MiB", advice, "LIMIT");
+}
 
 /** A window on a file's content in the kernel's memory, and the cells of one batch of its records, row by row. */
 export class Grid {
@@ -92,10 +99,7 @@ export class Grid {
 
   /** Moves to a larger window for the sake of the record on `line`, or refuses that record. */
   enlarge(line: number): void {
-    if (this.#capacity === LARGEST_WINDOW) {
-      const advice = "Look there for a quote or bracket that is never closed.";
-      throw refusal({ file: this.file, line }, "this record is longer than the limit of 64 MiB", advice, "LIMIT");
-    }
+    if (this.#capacity === LARGEST_WINDOW) throw tooLong(this.file, line);
     this.#resize(Math.min(8 * this.#capacity, LARGEST_WINDOW));
   }
 

@@ -13,6 +13,14 @@ export interface JsonHints {
   holdsJson(key: string): boolean;
 }
 
+/** What a JSON reader is told of a piece of a stream, in which whatever is wrong is wrong with one line alone. */
+export interface JsonPiece {
+  /** What to call the record at this offset and on this line of the piece. */
+  lineOf(offset: number, line: number): number;
+  /** Whether the table has, or may gain, a column for a key. */
+  admits(key: string): boolean;
+}
+
 /** A key that has been met. */
 interface Key extends Field {
   readonly index: number;
@@ -40,12 +48,15 @@ export class JsonReader implements Reader {
   /** Whether an object has stood by itself, after which an array is a bad line. */
   #hasLines = false;
 
-  constructor(private readonly hints: JsonHints) {}
+  constructor(
+    private readonly hints: JsonHints,
+    private readonly piece?: JsonPiece,
+  ) {}
 
   async *batches(grid: Grid, cursor: ByteCursor): AsyncGenerator<void, void> {
     const scanner = new JsonScanner(grid);
     this.#isInArray = false;
-    this.#hasLines = false;
+    this.#hasLines = this.piece !== undefined;
     grid.width = Math.max(LEAST_WIDTH, this.fields.length);
     await grid.refill(cursor, grid.start, 1);
     scanner.at = grid.start;
@@ -84,7 +95,7 @@ export class JsonReader implements Reader {
       const known = this.fields.length;
       const problem = this.#readObject(grid, scanner);
       if (problem === undefined) {
-        grid.mark(grid.rows++, start, line, scanner.at);
+        grid.mark(grid.rows++, start, this.#lineOf(grid, start, line), scanner.at);
         this.#hasLines ||= !this.#isInArray;
         continue;
       }
@@ -105,12 +116,17 @@ export class JsonReader implements Reader {
     const object = ++this.#objects;
     grid.clear(0, grid.rows);
     if (scanner.take(CLOSE_OBJECT)) return undefined;
+    // A value that is too deep is also refused when it is stored, and then as one bad cell.
+    const mostDepth = this.piece ? Infinity : MAX_JSON_DEPTH;
     let previous = this.#opening;
     do {
       scanner.peek();
       const key: Key | undefined =
         previous.next && scanner.takeAll(previous.next.bytes) ? previous.next : this.#readKey(grid, scanner);
-      if (!key || !scanner.take(COLON) || !scanner.value(!this.#isInArray)) return NOT_JSON;
+      if (!key || !scanner.take(COLON) || !scanner.value(!this.#isInArray, mostDepth)) return NOT_JSON;
+      if (key.lastObject === 0 && this.piece?.admits(key.name) === false) {
+        return `this object has the key ${quote(key.name)}, which the table's definition lacks`;
+      }
       if (key.index >= grid.width) return TOO_NARROW;
       if (key.lastObject === object) return `this object has the key ${quote(key.name)} twice`;
       if (scanner.isUnpaired && !this.hints.holdsJson(key.name)) {
@@ -156,7 +172,12 @@ export class JsonReader implements Reader {
     const text = grid.kernel.bytes.toString("utf8", start, scanner.at);
     if (!isPassed)
       throw refusal({ file: grid.file, line }, NOT_JSON, "Check that the file is whole, and mend it there.");
-    grid.badRecords.push({ offset: grid.offsetOf(start), line, text, problem, advice: "Mend the record" });
+    const place = { offset: grid.offsetOf(start), line: this.#lineOf(grid, start, line) };
+    grid.badRecords.push({ ...place, text, problem, advice: "Mend the record" });
     return true;
+  }
+
+  #lineOf(grid: Grid, address: number, line: number): number {
+    return this.piece ? this.piece.lineOf(grid.offsetOf(address), line) : line;
   }
 }

@@ -1,4 +1,4 @@
-import { MAX_JSON_DEPTH, parseJson } from "../../schema/json-text.js";
+import { parseJson } from "../../schema/json-text.js";
 import { refusal } from "../refusal.js";
 import { type Grid, Kind } from "./grid.js";
 
@@ -69,7 +69,7 @@ export class JsonScanner {
   }
 
   /** Reads a value. Within a line of JSON Lines, `isLine`, a brace that starts a line starts another record. */
-  value(isLine: boolean, mostDepth = MAX_JSON_DEPTH): boolean {
+  value(isLine: boolean, mostDepth: number): boolean {
     const first = this.peek();
     this.isUnpaired = false;
     if (first === QUOTE) return this.string();

@@ -1,6 +1,11 @@
 /** Bytes in order. A chunk is valid only until the next one is asked for. */
 export type Chunks = AsyncGenerator<Uint8Array, void, undefined>;
 
+/** Bytes that are all in memory, as chunks. */
+export async function* chunksOf(bytes: Uint8Array): Chunks {
+  yield bytes;
+}
+
 /** Reads chunks in pieces of the reader's choosing. */
 export class ByteCursor {
   /** How many bytes have been taken. */

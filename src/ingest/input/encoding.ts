@@ -95,12 +95,13 @@ export class Transcoder {
 
   async #refuse(offset: number, problem: string): Promise<SplayedError> {
     let line = 1;
-    await withCursor(this.open(), (cursor) =>
+    const counted = await withCursor(this.open(), (cursor) =>
       cursor.take(offset, (piece) => {
         for (let at = piece.indexOf(0x0a); at >= 0; at = piece.indexOf(0x0a, at + 1)) line++;
       }),
     );
-    return refusal({ file: this.file, line }, problem, ADVICE);
+    // A pipe cannot be read again.
+    return refusal({ file: this.file, line: counted === offset ? line : undefined }, problem, ADVICE);
   }
 }
 
@@ -109,11 +110,18 @@ async function* wholeCharacters(chunks: Chunks): Chunks {
   let held: Uint8Array | undefined;
   for await (const next of chunks) {
     const chunk: Uint8Array = held ? Buffer.concat([held, next]) : next;
-    const back = [1, 2, 3].find((count) => chunk[chunk.length - count] >= 0xc0) ?? 0;
+    const back = unfinishedLength(chunk);
     held = back > 0 ? Buffer.from(chunk.subarray(-back)) : undefined;
     yield chunk.subarray(0, chunk.length - back);
   }
   if (held) yield held;
+}
+
+/** How many bytes at the end are the start of a UTF-8 sequence and no more. */
+function unfinishedLength(chunk: Uint8Array): number {
+  const back = [1, 2, 3].find((count) => (chunk[chunk.length - count] & 0xc0) !== 0x80) ?? 0;
+  const lead = chunk[chunk.length - back];
+  return back < (lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : lead >= 0xc0 ? 2 : 0) ? back : 0;
 }
 
 /** Roughly where text stops being UTF-8: there, decoding and encoding it again gives other bytes. */

@@ -1,4 +1,5 @@
 import { refusal } from "../refusal.js";
+import { isRowLog } from "../rowlog/records.js";
 import { type Chunks, headOf } from "./byte-cursor.js";
 import { evidentEncoding, Transcoder } from "./encoding.js";
 import { checkIsText, type Format, isArrow, textFormat } from "./signatures.js";
@@ -7,7 +8,7 @@ import { unpack } from "./unpack.js";
 
 /** A file's content, unpacked and, if it is text, in UTF-8. */
 export interface Input {
-  readonly file: SourceFile;
+  readonly file: Pick<SourceFile, "name" | "size" | "position">;
   readonly format: Format;
   readonly transcoder?: Transcoder;
   /** The content from its start. */
@@ -21,6 +22,7 @@ export interface Input {
 export async function identify(file: SourceFile, given?: string, fallback?: string): Promise<Input> {
   const open = await unpack(file);
   const head = await headOf(open());
+  if (isRowLog(head)) return { file, format: "rowlog", chunks: open };
   if (isArrow(head, file.name)) return { file, format: "arrow", chunks: open };
 
   const encoding = evidentEncoding(head, file.name) ?? given;

@@ -2,7 +2,7 @@ import type { SplayedError } from "../../errors.js";
 import { refusal } from "../refusal.js";
 
 /** The formats that can be imported. `json` is JSON Lines as well as an array of objects. */
-export type Format = "csv" | "json" | "arrow";
+export type Format = "csv" | "json" | "arrow" | "rowlog";
 
 const EXPORT_IT = "Save or export it as CSV, JSON Lines or Arrow IPC, and import that.";
 const UNPACK_IT = "Unpack it first, or pipe its content to the source -. Only gzip and zip are unpacked.";

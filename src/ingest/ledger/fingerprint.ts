@@ -14,12 +14,14 @@ export type Fingerprint = {
   readonly whole: Mark;
 };
 
-const HEAD_BYTES = 2 ** 16;
+/** The most that a fingerprint's head covers. */
+export const HEAD_BYTES = 2 ** 16;
 /** The bytes that may follow the last record. */
 const TRAILERS: Readonly<Record<Format, Uint8Array>> = {
   csv: Buffer.from("\r\n"),
   json: Buffer.from("\r\n\t ]"),
   arrow: Buffer.alloc(0),
+  rowlog: Buffer.alloc(0),
 };
 
 let library: ReturnType<typeof xxhash> | undefined;
@@ -48,27 +50,52 @@ export class ContentHash {
   }
 }
 
-/** Passes chunks on, and gives `done` their fingerprint after the last. */
-export async function* fingerprinting(chunks: Chunks, format: Format, done: (print: Fingerprint) => void): Chunks {
-  const hash = await ContentHash.create();
-  let body = hash.mark;
-  let head: Mark | undefined;
-  let offset = 0;
-  const add = (bytes: Uint8Array): void => {
-    const bodyLength = bytes.findLastIndex((byte) => !TRAILERS[format].includes(byte)) + 1;
-    hash.add(bytes.subarray(0, bodyLength));
-    if (bodyLength > 0) body = hash.mark;
-    hash.add(bytes.subarray(bodyLength));
-  };
-  for await (const chunk of chunks) {
-    const headLength = Math.max(0, HEAD_BYTES - offset);
-    if (headLength > 0) {
-      add(chunk.subarray(0, headLength));
-      head = body;
-    }
-    add(chunk.subarray(headLength));
-    offset += chunk.length;
-    yield chunk;
+/** Takes the fingerprint of content as it goes by. */
+export class Fingerprinter {
+  #head: Mark;
+  #body: Mark;
+  #offset = 0;
+
+  private constructor(
+    private readonly hash: ContentHash,
+    private readonly trailers: Uint8Array,
+  ) {
+    this.#head = this.#body = hash.mark;
   }
-  done({ head: head ?? body, body, whole: hash.mark });
+
+  /** One that has seen nothing yet. */
+  static async create(format: Format): Promise<Fingerprinter> {
+    return new Fingerprinter(await ContentHash.create(), TRAILERS[format]);
+  }
+
+  /** The fingerprint of the content so far. */
+  get print(): Fingerprint {
+    return { head: this.#head, body: this.#body, whole: this.hash.mark };
+  }
+
+  /** Adds the next bytes. */
+  add(bytes: Uint8Array): void {
+    const headLength = Math.max(0, HEAD_BYTES - this.#offset);
+    if (headLength > 0) {
+      this.#hash(bytes.subarray(0, headLength));
+      this.#head = this.#body;
+    }
+    this.#hash(bytes.subarray(headLength));
+    this.#offset += bytes.length;
+  }
+
+  /** Passes chunks on, adding each. */
+  async *through(chunks: Chunks): Chunks {
+    for await (const chunk of chunks) {
+      this.add(chunk);
+      yield chunk;
+    }
+  }
+
+  #hash(bytes: Uint8Array): void {
+    const bodyLength = bytes.findLastIndex((byte) => !this.trailers.includes(byte)) + 1;
+    this.hash.add(bytes.subarray(0, bodyLength));
+    if (bodyLength > 0) this.#body = this.hash.mark;
+    this.hash.add(bytes.subarray(bodyLength));
+  }
 }

@@ -1,10 +1,10 @@
-import { quote } from "../../errors.js";
+import { quote, type SplayedError } from "../../errors.js";
 import { isTime } from "../../schema/definition.js";
 import { isNumber } from "../cells/reading.js";
 import { readWrittenTime } from "../cells/time-text.js";
 import type { BadRecord, Grid } from "../formats/grid.js";
 import type { Target } from "../planning/target.js";
-import { typed } from "../refusal.js";
+import { refusal, typed } from "../refusal.js";
 import type { Misfit } from "./batch-maker.js";
 
 /** A record that cannot be imported, with the cell that is at fault if there is one. */
@@ -21,6 +21,13 @@ export function badRowsOf(grid: Grid, misfits: ReadonlyMap<number, Misfit>, targ
     return { ...place, value, text: grid.recordOf(row), ...explain(value, misfit, target) };
   });
   return [...grid.badRecords, ...cells].sort((a, b) => a.offset - b.offset || a.line - b.line);
+}
+
+/** The error for a bad row that may not be set aside. */
+export function refusalOf(file: string, { line, column, value, problem, advice }: BadRow): SplayedError {
+  const place = { file, line, ...(column !== undefined && { column, value }) };
+  const code = column === undefined ? "BAD_INPUT" : "BAD_VALUE";
+  return refusal(place, problem, `${advice}, or use --on-error skip to set such rows aside.`, code);
 }
 
 function explain(value: string, { feed, type }: Misfit, target: Target): { problem: string; advice: string } {

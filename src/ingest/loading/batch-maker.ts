@@ -4,7 +4,7 @@ import type { ColumnType, FixedType } from "../../schema/column-type.js";
 import { COLUMN_TYPES, isText } from "../../schema/column-types.js";
 import type { ColumnDefinition, TableDefinition } from "../../schema/definition.js";
 import { plainReading, type Reading } from "../cells/reading.js";
-import type { Verdicts } from "../cells/repeated-hours.js";
+import type { HourRule } from "../cells/repeated-hours.js";
 import { clockReading, dateReading, instantReading } from "../cells/time-readings.js";
 import { WallClock } from "../cells/wall-clock.js";
 import type { Grid } from "../formats/grid.js";
@@ -40,13 +40,13 @@ export class BatchMaker {
   readonly #fillers = new Map<string, Filler>();
   readonly #sentries: Filler[];
 
-  /** @param verdictsOf What earlier readings found about the repeated hours in a column. */
+  /** @param hoursOf The rule for a column's repeated hours. */
   constructor(
     private readonly grid: Grid,
     private readonly target: Target,
     private readonly definition: TableDefinition,
     private readonly plan: FilePlan,
-    private readonly verdictsOf: (column: string) => Verdicts,
+    private readonly hoursOf: (column: string) => HourRule,
   ) {
     const nulls = new Map<ColumnType, Filler>();
     for (const column of definition.inputColumns) {
@@ -105,7 +105,7 @@ export class BatchMaker {
   }
 
   #clockOf(name: string): WallClock {
-    const clock = new WallClock(this.target.zone, this.verdictsOf(name), (row) => this.grid.lineOf(row));
+    const clock = new WallClock(this.target.zone, this.hoursOf(name), (row) => this.grid.lineOf(row));
     this.clocks.set(name, clock);
     return clock;
   }

@@ -1,36 +1,40 @@
-import type { StreamAppender } from "../../append/stream-appender.js";
+import { Router } from "../../append/router.js";
 import type { CsvKernel } from "../../kernels/csv.js";
 import { pickRows, storedAt } from "../../rows/column-data.js";
 import type { ColumnData, RowBatch, SymbolValues } from "../../rows/row-batch.js";
-import type { Verdicts } from "../cells/repeated-hours.js";
+import type { HourRule } from "../cells/repeated-hours.js";
 import type { WallClock } from "../cells/wall-clock.js";
 import { Grid } from "../formats/grid.js";
-import { withCursor } from "../input/byte-cursor.js";
-import { type Fingerprint, fingerprinting } from "../ledger/fingerprint.js";
+import { ByteCursor, type Chunks } from "../input/byte-cursor.js";
 import type { History } from "../ledger/ledger.js";
 import type { FilePlan, Plan } from "../planning/plan.js";
 import type { Target } from "../planning/target.js";
-import { refusal } from "../refusal.js";
 import type { Example } from "../survey/example.js";
-import { badRowsOf } from "./bad-rows.js";
+import { type BadRow, badRowsOf, refusalOf } from "./bad-rows.js";
 import { BatchMaker } from "./batch-maker.js";
-import type { Rejects } from "./rejects.js";
 
 /** What the files of one attempt share. */
 export interface Attempt {
   readonly kernel: CsvKernel;
   readonly target: Target;
   readonly plan: Plan;
-  readonly appender: StreamAppender;
-  readonly rejects: Rejects;
+  /** Takes the rows that `--on-error skip` sets aside. */
+  reject(file: string, rows: readonly BadRow[]): void;
 }
 
-/** Appends the rows of one file that its stream does not have yet, and keeps account of them. */
+/** Rows, and where the record of each starts in what they were read from. Valid until the next are asked for. */
+export interface PlacedBatch {
+  readonly batch: RowBatch;
+  offsetOf(row: number): number;
+}
+
+/** Reads the rows of one file that its stream does not have yet, and keeps account of them. */
 export class FileLoad {
-  /** The rows that were appended, and all of the file's records. */
+  /** The rows that were read, and all of the file's records. */
   rows = 0;
   records = 0;
-  readonly partitions = new Set<string | null>();
+  /** Where the record that was refused starts, if one was. */
+  refusedAt: number | undefined;
   /** For each column whose type is open, how many null words went into it as text. */
   readonly nullWords = new Map<string, number>();
   clocks: ReadonlyMap<string, WallClock> = new Map();
@@ -55,51 +59,40 @@ export class FileLoad {
     }
   }
 
-  /** Reads the file to its end, and returns its fingerprint. */
-  async run(verdictsOf: (column: string) => Verdicts): Promise<Fingerprint> {
+  /** Reads the file's content to its end. No batch is empty. */
+  async *batches(chunks: Chunks, hoursOf: (column: string) => HourRule): AsyncGenerator<PlacedBatch, void> {
     const { kernel, target, plan } = this.attempt;
-    const { input, reader, file } = this.plan.survey;
+    const { reader, file } = this.plan.survey;
     const grid = new Grid(kernel, file);
-    let fingerprint: Fingerprint | undefined;
+    const cursor = new ByteCursor(chunks);
     let maker: BatchMaker | undefined;
-    const chunks = fingerprinting(input.chunks(), input.format, (print) => {
-      fingerprint = print;
-    });
-    await withCursor(chunks, async (cursor) => {
+    try {
       for await (const _ of reader.batches(grid, cursor)) {
-        maker ??= new BatchMaker(grid, target, plan.definition, this.plan, verdictsOf);
-        this.#load(grid, maker);
-        const { position: bytesRead, size: totalBytes } = input.file;
-        target.request.onProgress?.({ file, stage: "importing", bytesRead, totalBytes });
+        maker ??= new BatchMaker(grid, target, plan.definition, this.plan, hoursOf);
+        this.clocks = maker.clocks;
+        const placed = this.#load(grid, maker);
+        if (placed && placed.batch.length > 0) yield placed;
       }
       await cursor.skip(Infinity);
-    });
-    this.clocks = maker?.clocks ?? this.clocks;
-    for (const clock of this.clocks.values()) clock.repeatedHours.endRun();
-    return fingerprint as Fingerprint;
+    } finally {
+      await chunks.return();
+    }
   }
 
-  /** Whether the order of the rows has shown that some were given the wrong one of two instants. */
-  get needsRereading(): boolean {
-    return [...this.clocks.values()].some((clock) => clock.repeatedHours.hasNewVerdicts);
-  }
-
-  #load(grid: Grid, maker: BatchMaker): void {
-    const { target, plan, appender, rejects } = this.attempt;
+  #load(grid: Grid, maker: BatchMaker): PlacedBatch | undefined {
+    const { target, plan } = this.attempt;
     const whole = maker.make();
     const bad = badRowsOf(grid, maker.misfits, target).filter(({ offset }) => offset >= this.#oldOffset);
     if (bad.length > 0 && target.request.onError !== "skip") {
-      const [{ line, column, value, problem, advice }] = bad;
-      const place = { file: grid.file, line, ...(column !== undefined && { column, value }) };
-      const code = column === undefined ? "BAD_INPUT" : "BAD_VALUE";
-      throw refusal(place, problem, `${advice}, or use --on-error skip to set such rows aside.`, code);
+      this.refusedAt = bad[0].offset;
+      throw refusalOf(grid.file, bad[0]);
     }
-    if (bad.length > 0) rejects.add(grid.file, bad);
+    if (bad.length > 0) this.attempt.reject(grid.file, bad);
     this.records += grid.rows + grid.badRecords.length;
-    if (grid.rows === 0) return;
+    if (grid.rows === 0) return undefined;
 
-    const batch = this.#withoutUnwanted(whole, grid, maker);
-    for (const partition of appender.append(batch)) this.partitions.add(partition);
+    const placed = this.#withoutUnwanted(whole, grid, maker);
+    const { batch } = placed;
     this.rows += batch.length;
     this.last = { text: grid.textOf(0, grid.rows - 1) ?? "", line: grid.lineOf(grid.rows - 1) };
     for (const name of plan.open) {
@@ -109,13 +102,15 @@ export class FileLoad {
         ids.reduce((count, id) => count + Number(id >= 0), this.nullWords.get(name) ?? 0),
       );
     }
+    return placed;
   }
 
   /** Leaves out rows that are bad, and rows that the stream has. */
-  #withoutUnwanted(batch: RowBatch, grid: Grid, { misfits }: BatchMaker): RowBatch {
+  #withoutUnwanted(batch: RowBatch, grid: Grid, { misfits }: BatchMaker): PlacedBatch {
     const offsetOf = (row: number): number => grid.offsetOf(grid.addressOf(row));
-    if (misfits.size === 0 && offsetOf(0) >= this.#oldOffset) return batch;
-    const { router, definition } = this.attempt.appender;
+    if (misfits.size === 0 && offsetOf(0) >= this.#oldOffset) return { batch, offsetOf };
+    const { definition } = this.attempt.plan;
+    const router = new Router(definition);
     const partitionOf = (row: number): string | null =>
       router.column ? router.partitionOf(storedAt(router.column.type, dataOf(router.column.name), row)) : null;
     const dataOf = (name: string): ColumnData => batch.columns.get(name) as ColumnData;
@@ -130,6 +125,6 @@ export class FileLoad {
     const columns = new Map(
       definition.inputColumns.map(({ name, type }) => [name, pickRows(type, dataOf(name), rows)]),
     );
-    return { length, columns };
+    return { batch: { length, columns }, offsetOf: (row) => offsetOf(rows[row]) };
   }
 }

@@ -12,6 +12,7 @@ export class Rejects {
   readonly #target: Target;
   #file: PooledFile | undefined;
   #length = 0;
+  #keptLength = 0;
 
   constructor(target: Target) {
     const stamp = new Date().toISOString().replace(/[-:.]/g, "");
@@ -31,9 +32,10 @@ export class Rejects {
     this.count += rows.length;
   }
 
-  /** Makes the file permanent. That must come before the commit, after which its rows count as dealt with. */
+  /** Makes the rows so far permanent. That must come before the commit, after which they count as dealt with. */
   keep(): void {
-    if (!this.#file) return;
+    if (!this.#file || this.#keptLength === this.#length) return;
+    this.#keptLength = this.#length;
     this.#file.syncNow();
     this.#file.close();
     this.#target.store.files.syncFolder(this.#target.store.root);

@@ -99,6 +99,8 @@ function inferredType(target: Target, name: string, needs: readonly Need[]): Col
     if (!type || isText(type)) return symbol;
   }
   if (target.varied.has(name) && (!type || isText(type))) return string;
+  // A stream's first rows cannot show whether its text repeats, and only a symbol can later become the other.
+  if (target.isStream && type === string && !target.column(name)) return symbol;
   const isLossy = type === float64 && !target.column(name) && needs.some((need) => need.isTooLongForDouble);
   return isLossy ? string : type;
 }

@@ -6,6 +6,8 @@ import type { Target } from "./target.js";
 export interface FileColumns {
   readonly file: string;
   readonly columns: readonly string[];
+  /** Whether it is no news that a column is missing, as from a few lines of JSON. */
+  readonly isSparse: boolean;
 }
 
 /**
@@ -17,10 +19,10 @@ export function matchColumns(target: Target, files: readonly FileColumns[]): str
   const known = new Set(definition?.inputColumns.map(({ name }) => name) ?? files[0].columns);
   const partitionSource = definition?.partitionBy?.from ?? definition?.partitionBy?.column;
   const table = definition ? quote(target.name) : "the files before it";
-  return files.flatMap(({ file, columns }) => {
+  return files.flatMap(({ file, columns, isSparse }) => {
     const present = new Set(columns);
     const added = columns.filter((name) => !known.has(name));
-    const missing = [...known].filter((name) => !present.has(name));
+    const missing = isSparse ? [] : [...known].filter((name) => !present.has(name));
     const refuse = (problem: string, advice: string): never => {
       throw refusal({ file, table: target.name }, problem, advice, "DEFINITION_MISMATCH");
     };

@@ -1,9 +1,9 @@
 import { quote, type SplayedError } from "../../errors.js";
-import type { ColumnType } from "../../schema/column-type.js";
 import { COLUMN_TYPES } from "../../schema/column-types.js";
 import { definitionFrom, MAX_COLUMNS } from "../../schema/define-table.js";
-import { type ColumnDefinition, isTime, type Partitioning, TableDefinition } from "../../schema/definition.js";
+import { type ColumnDefinition, isTime, TableDefinition } from "../../schema/definition.js";
 import { suggest } from "../../schema/suggest.js";
+import { UTC } from "../../time/zone.js";
 import type { Style } from "../cells/reading.js";
 import { tooManyFields } from "../formats/reader.js";
 import { refusal } from "../refusal.js";
@@ -55,7 +55,10 @@ function columnsOf({ survey, feeds, combinations }: FilePlan): string[] {
 /** Works out the table's definition and how each file is read. Throws if the files cannot be imported. */
 export function makePlan(target: Target, surveys: readonly FileSurvey[]): Plan {
   const files = surveys.map((survey) => planFile(target, survey, surveys));
-  const filled = files.map((plan) => ({ file: plan.survey.file, columns: columnsOf(plan) }));
+  const filled = files.map((plan) => {
+    const { file, input } = plan.survey;
+    return { file, columns: columnsOf(plan), isSparse: target.isStream && input.format === "json" };
+  });
   const notices = matchColumns(target, filled);
   const names = new Set([
     ...(target.definition?.inputColumns.map(({ name }) => name) ?? []),
@@ -78,7 +81,10 @@ export function makePlan(target: Target, surveys: readonly FileSurvey[]): Plan {
 
   const choices = new Map([...names].map((name) => [name, chooseType(target, name, needsOf(name, files))]));
   const open = new Set([...names].filter((name) => choices.get(name)?.isOpen));
-  const definition = target.definition ? evolve(target.definition, choices) : define(target, choices, surveys[0].file);
+  const columns = [...choices].map(([name, { type }]) => ({ name, type }));
+  const definition = target.definition
+    ? evolve(target.definition, choices)
+    : newDefinition(target, columns, surveys[0].file);
   return { definition, files, open, notices };
 }
 
@@ -110,19 +116,27 @@ function needsOf(name: string, files: readonly FilePlan[]): Need[] {
   });
 }
 
-function define(target: Target, choices: ReadonlyMap<string, TypeChoice>, file: string): TableDefinition {
-  const columns = [...choices].map(([name, { type }], index) => ({ id: index + 1, name, type: type.spec }));
-  const asked = target.request.partitionBy;
-  let partitionBy: Partitioning | undefined;
+/** The definition of a new table with these columns. What the options do not say is as in `model`, if there is one. */
+export function newDefinition(
+  target: Target,
+  given: readonly Pick<ColumnDefinition, "name" | "type">[],
+  file: string,
+  model?: TableDefinition,
+): TableDefinition {
+  const columns = given.map(({ name, type }, index) => ({ id: index + 1, name, type: type.spec }));
+  const names = given.map(({ name }) => name);
+  const { partitionBy: asked, zone } = target.request;
+  let partitionBy = model?.partitionBy;
   if (asked) {
-    const column = findName(asked.column, choices.keys());
-    if (column === undefined) throw strayName("--partition-by", asked.column, [...choices.keys()], file);
-    const isTaken = (name: string): boolean => findName(name, choices.keys()) !== undefined;
+    const column = findName(asked.column, names);
+    if (column === undefined) throw strayName("--partition-by", asked.column, names, file);
+    const isTaken = (name: string): boolean => findName(name, names) !== undefined;
     const derived = isTaken("Date") ? freeName("Partition", isTaken) : "Date";
-    const isByCalendar = asked.unit !== undefined || isTime(choices.get(column)?.type as ColumnType);
+    const isByCalendar = asked.unit !== undefined || isTime(given[names.indexOf(column)].type);
     partitionBy = isByCalendar ? { column: derived, from: column, unit: asked.unit } : { column };
   }
-  return definitionFrom({ name: target.name, columns, partitionBy, zone: target.zone.id });
+  const time = asked ? undefined : model?.time;
+  return definitionFrom({ name: target.name, columns, partitionBy, zone: zone?.id ?? model?.zone ?? UTC.id, time });
 }
 
 function evolve(stored: TableDefinition, choices: ReadonlyMap<string, TypeChoice>): TableDefinition {

@@ -17,6 +17,7 @@ import type { Declared, Request } from "../options.js";
 import type { Expectation } from "../survey/field-survey.js";
 import { ColumnNames, findName, foldName } from "./names.js";
 import type { ColumnSettings, ImportSettings } from "./settings.js";
+import { Variety } from "./variety.js";
 
 /** The table that an import goes to, with all that is known of it before any file is read. */
 export class Target {
@@ -29,19 +30,26 @@ export class Target {
   readonly names: ColumnNames;
   /** The zone of times that name none. */
   readonly zone: Zone;
-  /** Columns that turned out to have too many different values to be symbols. */
-  readonly varied = new Set<string>();
+  /** The stored definition as text, by which to tell whether another process has changed it since. */
+  readonly basis: string | undefined;
   readonly #columnSettings: ReadonlyMap<string, ColumnSettings>;
   readonly #foldedTypes: ReadonlyMap<string, Declared>;
 
+  /**
+   * @param isStream Whether what is read is one piece of a stream, which may be too short to show much.
+   * @param varied Columns that turned out to have too many different values to be symbols.
+   */
   constructor(
     readonly store: LocalStore,
-    name: TableName,
-    given: TableDefinition | undefined,
+    private readonly table: TableName,
+    private readonly given: TableDefinition | undefined,
     readonly request: Request,
+    readonly isStream = false,
+    readonly varied = new Variety(),
   ) {
-    const stored = store.catalog.find(name);
-    this.name = `${name.namespace}.${name.table}`;
+    const stored = store.catalog.find(table);
+    this.name = `${table.namespace}.${table.table}`;
+    this.basis = JSON.stringify(stored?.definition);
     this.exists = stored !== undefined;
     this.definition = given && stored ? store.catalog.resolve(given) : (given ?? stored?.definition);
     const settings = (stored?.importSettings as ImportSettings | undefined) ?? {
@@ -79,6 +87,11 @@ export class Target {
       keepsEmptyRows: (fields) => isDefined || fields.every(isDeclared) || definition?.columns.length === 1,
       holdsJson: (key) => (this.declared(key) ?? this.column(findName(key, names) ?? key))?.type === COLUMN_TYPES.json,
     };
+  }
+
+  /** The table as it is now, for the next piece of a stream. */
+  forNextPiece(): Target {
+    return new Target(this.store, this.table, this.given, this.request, true, this.varied);
   }
 
   /** The table's column of this name, unless that is derived. */

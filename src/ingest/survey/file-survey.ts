@@ -70,7 +70,7 @@ export class FileSurvey {
         for (const { field, survey } of sources) survey.scan(grid, field, scratch);
         this.firstBad ??= grid.badRecords[0];
         rows += grid.rows + grid.badRecords.length;
-        if (extent === "whole") {
+        if (extent === "whole" && !this.target.isStream) {
           onProgress?.({ file: file.name, stage: "checking", bytesRead: file.position, totalBytes: file.size });
         }
       }

@@ -1,0 +1,24 @@
+import { quote, SplayedError } from "../errors.js";
+
+const LONGEST_INTERVAL = 2 ** 31 - 1;
+
+/** Returns an option that gives milliseconds, if it does. */
+export function checkInterval(name: string, millis: unknown): number {
+  if (typeof millis === "number" && millis >= 0 && millis <= LONGEST_INTERVAL) return millis;
+  throw new SplayedError("BAD_ARGUMENT", `${name} is ${quote(millis)}. Give milliseconds, or 0 for never.`);
+}
+
+/** Runs a transaction's callback, and refuses it if it is not synchronous. */
+export function checkSynchronous<Result>(work: () => Result): Result {
+  const refuse = (): never => {
+    const advice = "Await what it needs beforehand. Nothing was appended.";
+    throw new SplayedError("BAD_ARGUMENT", `A transaction's callback must be a synchronous function. ${advice}`);
+  };
+  // An async function is not even started, or it would go on to append outside the transaction.
+  if (typeof work !== "function" || work.constructor.name === "AsyncFunction") refuse();
+  const result = work();
+  const promise = result as PromiseLike<unknown> | undefined;
+  if (typeof promise?.then !== "function") return result;
+  promise.then(undefined, () => {});
+  return refuse();
+}

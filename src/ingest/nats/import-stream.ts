@@ -1,0 +1,169 @@
+import { randomUUID } from "node:crypto";
+import { JetStreamApiError, type StreamInfo } from "@nats-io/jetstream";
+import { AuthorizationError, PermissionViolationError } from "@nats-io/transport-node";
+import { quote, SplayedError } from "../../errors.js";
+import type { StreamCursor } from "../ledger/ledger.js";
+import type { Pipeline } from "../streams/pipeline.js";
+import { type Address, parseAddress } from "./address.js";
+import { checkContinuity, deletionsAmong, StreamBehind } from "./continuity.js";
+import { MessageFeed } from "./messages.js";
+import { type Fetched, Session } from "./session.js";
+
+const FIRST_DELAY_MILLIS = 100;
+const LONGEST_DELAY_MILLIS = 5000;
+/** Failures in a row after which an import gives up, unless it follows and the server is merely out of reach. */
+const MOST_FAILURES = 10;
+/** Rows that come within this long of each other share a flush. */
+const PACE_MILLIS = 20;
+const FEW_MESSAGES = 1000;
+
+/** Imports a JetStream stream from its cursor on: to where it ends now or, when following, until told to stop. */
+export function importStream(pipeline: Pipeline, source: string): Promise<void> {
+  return new StreamImport(pipeline, parseAddress(source, process.env)).run();
+}
+
+class StreamImport {
+  /** The servers that were named, and any that they told of. */
+  readonly #servers: Set<string>;
+  #session: Session | undefined;
+  #cursor: StreamCursor | undefined;
+  #feed: MessageFeed | undefined;
+  /** The sequence number at which to stop. */
+  #end = Infinity;
+  #failures = 0;
+
+  constructor(
+    private readonly pipeline: Pipeline,
+    private readonly address: Address,
+  ) {
+    this.#servers = new Set([address.connection.servers ?? []].flat());
+  }
+
+  async run(): Promise<void> {
+    const { pipeline } = this;
+    const { signal } = pipeline.request;
+    const hangUp = (): unknown => this.#session?.close();
+    signal?.addEventListener("abort", hangUp);
+    try {
+      while (pipeline.isRunning && (this.#cursor?.next ?? 0) < this.#end) {
+        const info = this.#cursor ? undefined : await this.#asking((session) => session.info());
+        if (info) await this.#start(info);
+        if (info || !this.#cursor) continue;
+        const fetched = await this.#asking((session) => this.#fetch(session));
+        if (fetched) await this.#import(fetched);
+      }
+    } finally {
+      signal?.removeEventListener("abort", hangUp);
+      await hangUp();
+    }
+  }
+
+  /** Finds the cursor, or makes one, for good, before any location can have a row that only it explains. */
+  async #start(info: StreamInfo): Promise<void> {
+    const { cursors, request } = this.pipeline;
+    const { name, stream } = this.address;
+    const { subject, again, follow } = request;
+    const others = cursors.imports.streams.filter((cursor) => cursor.stream === stream);
+    const known = again ? undefined : others.find((cursor) => cursor.subject === subject);
+    if (!known && !again && others.length > 0) {
+      const earlier = others.map((cursor) => quote(cursor.subject ?? ">")).join(" and ");
+      this.pipeline.tally.warn(`${name} was imported before as ${earlier}. What also matches that comes in again.`);
+    }
+    const next = Math.max(1, info.state.first_seq);
+    const cursor = known ?? { source: randomUUID(), stream, subject, created: info.created, next };
+    this.#cursor = cursor;
+    this.#feed = new MessageFeed(this.pipeline, name, cursor);
+    if (!follow) this.#end = info.state.last_seq + 1;
+    if (known && known.next >= this.#end) checkContinuity(name, known, info, []);
+    if (known || (next >= this.#end && !again)) return;
+    cursors.setStream(cursor);
+    await this.pipeline.checkpoint();
+  }
+
+  /** The next messages, having checked that none before them is missing. With none, `next` may still move on. */
+  async #fetch(session: Session): Promise<Fetched & { readonly next?: number }> {
+    const cursor = this.#cursor as StreamCursor;
+    const fetched = await session.fetch(cursor.next);
+    const info = await session.info();
+    checkContinuity(this.address.name, cursor, info, fetched.messages);
+    this.#cursor = { ...cursor, created: info.created };
+    if (fetched.messages.length > 0) return fetched;
+
+    // Only the leader can say that the rest is of other subjects. A consumer may be behind, or gone.
+    const first = await session.firstFrom(cursor.next);
+    if (first !== undefined && first <= info.state.last_seq) session.forgetConsumer();
+    return { messages: [], next: Math.min(first ?? Infinity, info.state.last_seq + 1) };
+  }
+
+  async #import({ messages, lastMillis, next }: Fetched & { readonly next?: number }): Promise<void> {
+    const { pipeline } = this;
+    pipeline.profiler.spent(messages.length > 0 ? "read" : "wait");
+    if (next !== undefined) return this.#advance(next);
+    const warning = deletionsAmong(this.address.name, this.#cursor as StreamCursor, messages);
+    if (warning) pipeline.tally.warn(warning);
+    const wanted = messages.filter(({ sequence }) => sequence < this.#end);
+    await this.#feed?.take(wanted, (reached) => this.#advance(reached, lastMillis));
+    if (wanted.length < messages.length) this.#advance(this.#end);
+    if (pipeline.request.follow && messages.length < FEW_MESSAGES) await pipeline.pause(PACE_MILLIS);
+  }
+
+  #advance(next: number, lastMillis = this.#cursor?.lastMillis): void {
+    if (!this.#cursor || next <= this.#cursor.next) return;
+    this.#cursor = { ...this.#cursor, next, lastMillis, memory: this.#feed?.memory };
+    this.pipeline.cursors.setStream(this.#cursor);
+  }
+
+  /** Asks the server, connecting if need be. After a failure that may pass, it backs off and gives undefined. */
+  async #asking<T>(ask: (session: Session) => Promise<T>): Promise<T | undefined> {
+    const { pipeline, address } = this;
+    try {
+      this.#session ??= await Session.open(address, [...this.#servers], pipeline.request.subject);
+      for (const peer of this.#session.peers) this.#servers.add(peer);
+      const answer = await ask(this.#session);
+      if (this.#failures > 0) pipeline.tally.notice(`${address.name} can be read again.`);
+      this.#failures = 0;
+      return answer;
+    } catch (error) {
+      await this.#session?.close();
+      this.#session = undefined;
+      if (!pipeline.isRunning) return undefined;
+      const reason = this.#checkMayPass(error);
+      if (this.#failures === 0) pipeline.tally.warn(`Cannot read ${address.name}: ${reason}. Trying again.`);
+      const delay = Math.min(LONGEST_DELAY_MILLIS, FIRST_DELAY_MILLIS * 2 ** this.#failures++);
+      // At random, so that many hosts do not all come back at once.
+      await pipeline.pause(delay * (0.5 + Math.random() / 2));
+      return undefined;
+    }
+  }
+
+  /** Throws if trying again will not help, and otherwise says what went wrong. */
+  #checkMayPass(error: unknown): string {
+    const { name } = this.address;
+    const isTired = this.#failures >= MOST_FAILURES;
+    if (error instanceof StreamBehind && this.#failures < MOST_FAILURES / 2) return "it ends before our position";
+    if (error instanceof SplayedError) throw error;
+    const { message, cause, code } = error as NodeJS.ErrnoException;
+    const reason = quote(message || code);
+    // The cause is left out of these, since a client's errors may carry its options.
+    const fail = (code: "NOT_FOUND" | "IO", advice: string): never => {
+      throw new SplayedError(code, `Cannot read ${name}: ${reason}. ${advice}`, { file: name });
+    };
+    if ([error, cause].some((each) => each instanceof AuthorizationError || each instanceof PermissionViolationError)) {
+      fail(
+        "IO",
+        "Check the credentials, in the address or in NATS_USER and NATS_PASSWORD, NATS_TOKEN, NATS_CREDS or NATS_NKEY.",
+      );
+    }
+    if (/\btls\b|certificate|\bssl\b/i.test(message))
+      fail("IO", "Check the scheme, and NATS_CA, NATS_CERT and NATS_KEY.");
+    const isRefused = error instanceof JetStreamApiError && error.status >= 400 && error.status < 500;
+    // A server that has just started may not know its streams yet.
+    if (isRefused && (!this.#cursor || this.#failures >= MOST_FAILURES / 2)) {
+      fail(error.status === 404 ? "NOT_FOUND" : "IO", "Check the name of the stream, and any --subject.");
+    }
+    if (!this.pipeline.request.follow && (!this.#cursor || isTired)) {
+      fail("IO", "Check that the server is up, and has JetStream enabled.");
+    }
+    return reason;
+  }
+}

@@ -1,0 +1,24 @@
+import type { ImportedColumn } from "./report.js";
+
+/** What an import did. */
+export interface ImportResult {
+  /** `Namespace.Table`. */
+  readonly table: string;
+  /** How many rows were added, and to how many partitions. A table with no partitioning has none. */
+  readonly rows: number;
+  readonly partitions: number;
+  /** How many rows were set aside, and the file that holds them if any were. */
+  readonly rejectedRows: number;
+  readonly rejectsFile?: string;
+  /** Empty if every file had been imported before. */
+  readonly columns: readonly ImportedColumn[];
+  /** Sentences on what was assumed and what changed. */
+  readonly notices: readonly string[];
+  /** Sentences on what may be wrong. */
+  readonly warnings: readonly string[];
+  /** With the option `profile`, the milliseconds that each stage took. */
+  readonly profile?: Readonly<Record<string, number>>;
+}
+
+/** The most partitions that one file, or one piece of a stream, may add. */
+export const MOST_NEW_PARTITIONS = 10_000;

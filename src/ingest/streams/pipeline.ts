@@ -1,0 +1,247 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { SharedRun } from "../../append/shared-run.js";
+import { StreamAppender } from "../../append/stream-appender.js";
+import type { TableStream } from "../../append/table-stream.js";
+import type { JsonValue } from "../../schema/row-types.js";
+import type { BadRow } from "../loading/bad-rows.js";
+import { Rejects } from "../loading/rejects.js";
+import type { Request } from "../options.js";
+import type { Target } from "../planning/target.js";
+import { counted, midStream, shown } from "../refusal.js";
+import { Restart } from "../restart.js";
+import { type ImportResult, MOST_NEW_PARTITIONS } from "../result.js";
+import { Cursors } from "./cursors.js";
+import type { Decoder, Piece } from "./piece.js";
+import { Profiler } from "./profiler.js";
+import { Tally } from "./tally.js";
+import { transformed } from "./transform.js";
+
+const CHECKPOINT_MILLIS = 1000;
+/** A location that has had no row for this long is closed, so that it can be merged while the stream goes on. */
+const IDLE_MILLIS = 5000;
+
+/** Whole records from a source, and where they lie in it. */
+export interface Stretch {
+  /** What messages call the source, and the name of its cursor. A pipe has no cursor. */
+  readonly name: string;
+  readonly source: string | undefined;
+  readonly bytes: Buffer;
+  readonly decoder: Decoder;
+  /** The source's position at an offset in the bytes, their end included. */
+  positionAt(offset: number): number;
+  /** The last offset, up to a record's, at which the source can be resumed. */
+  resumableAt(offset: number): number;
+}
+
+/** How much of a stretch went in and to which partitions, and why the rest did not. */
+export interface Taken {
+  readonly length: number;
+  readonly partitions: ReadonlySet<string | null>;
+  readonly error?: unknown;
+}
+
+/**
+ * Takes every kind of stream from records to row batches to columns, exactly once. Each location saves its position in
+ * a source in the same checkpoint as the rows, and drops what it has had. The source's cursor, from which a restart
+ * reads, moves only when every location has been forced.
+ */
+export class Pipeline {
+  readonly request: Request;
+  readonly cursors: Cursors;
+  readonly tally: Tally;
+  readonly profiler = new Profiler();
+  /** Run before the next checkpoint, to make permanent what the rows were read from. */
+  readonly sourceSyncs = new Set<() => Promise<void>>();
+  readonly #stream: TableStream;
+  readonly #target: Target;
+  readonly #rejects: Rejects;
+  readonly #checkpoints = new SharedRun(() => this.#checkpoint());
+  #appender: StreamAppender | undefined;
+  /** The table as this import last stored it. */
+  #stored = "";
+  /** Of a checkpoint, after which nothing more may be saved. */
+  #failure: unknown;
+
+  constructor(stream: TableStream, target: Target) {
+    this.request = target.request;
+    this.cursors = new Cursors(stream);
+    this.tally = new Tally(target.request.onNotice);
+    this.#stream = stream;
+    this.#target = target;
+    this.#rejects = new Rejects(target);
+  }
+
+  /** Whether the source is to go on. Throws what went wrong in the background. */
+  get isRunning(): boolean {
+    if (this.#failure) throw this.#failure;
+    return !this.request.signal?.aborted;
+  }
+
+  /** The table as it is now. */
+  get target(): Target {
+    return this.#target.forNextPiece();
+  }
+
+  /** Runs a source to its end, and makes permanent whatever went in, even if it fails. */
+  async run(feed: (pipeline: Pipeline) => Promise<void>): Promise<ImportResult> {
+    const timer = setInterval(() => this.checkpoint().catch(() => {}), CHECKPOINT_MILLIS).unref();
+    try {
+      await feed(this).finally(() => clearInterval(timer));
+      await this.#closeLocations();
+    } catch (error) {
+      await this.#closeLocations().catch(() => {});
+      throw midStream(error);
+    } finally {
+      this.#appender?.release();
+    }
+    const { rows, partitions, columns, notices, warnings } = this.tally;
+    const { count, path } = this.#rejects;
+    return {
+      table: this.#target.name,
+      rows,
+      partitions: this.target.definition?.partitionBy ? partitions.size : 0,
+      rejectedRows: count,
+      ...(count > 0 && { rejectsFile: path }),
+      columns,
+      notices,
+      warnings,
+      ...(this.request.profile && { profile: this.profiler.millis }),
+    };
+  }
+
+  /** Appends and flushes a stretch or, if it has a bad record, what comes before that. Then move its cursor. */
+  async take(stretch: Stretch): Promise<Taken> {
+    let { length } = stretch.bytes;
+    let error: unknown;
+    while (length > 0) {
+      const target = this.target;
+      const piece = await stretch.decoder.plan(stretch.bytes.subarray(0, length), target);
+      try {
+        return { length, partitions: await this.#append(piece, target, stretch, length), error };
+      } catch (cause) {
+        if (cause instanceof Restart) continue;
+        const refusedAt = piece.refusedAt();
+        if (refusedAt === undefined) throw cause;
+        [length, error] = [stretch.resumableAt(refusedAt), cause];
+      }
+    }
+    return { length, partitions: new Set(), error };
+  }
+
+  /** Sets records aside. */
+  reject(name: string, rows: readonly BadRow[]): void {
+    if (rows.length === 0) return;
+    const isFirst = this.#rejects.count === 0;
+    this.#rejects.add(name, rows);
+    if (!isFirst || !this.request.follow) return;
+    this.tally.warn(
+      `Skipped ${counted(rows.length, "bad row")}. These and any more go to ${shown(this.#rejects.path)}`,
+    );
+  }
+
+  /** Makes the rows so far permanent, and then the cursors. It also happens by itself, every second. */
+  checkpoint(): Promise<void> {
+    return this.#checkpoints.run();
+  }
+
+  /** Waits, unless or until the import is told to stop. */
+  async pause(millis: number): Promise<void> {
+    await sleep(millis, undefined, { signal: this.request.signal }).catch(() => {});
+    this.profiler.spent("wait");
+  }
+
+  /** Appends a piece as one transaction, and returns the partitions of its rows. */
+  async #append(piece: Piece, target: Target, stretch: Stretch, length: number): Promise<Set<string | null>> {
+    const { profiler, tally } = this;
+    const { transform } = this.request;
+    const { source } = stretch;
+    const partitions = new Set<string | null>();
+    let appender: StreamAppender | undefined;
+    let rows = 0;
+    try {
+      for await (const placed of piece.batches()) {
+        profiler.spent("decode");
+        const batch = transform ? transformed(placed.batch, piece.definition, transform) : placed.batch;
+        profiler.spent("transform");
+        if (!appender) {
+          appender = await this.#appenderFor(piece, target);
+          appender.startTransaction();
+        }
+        const { repeatedRows } = appender;
+        const positionOf = (row: number): number => stretch.positionAt(placed.offsetOf(row));
+        const origin = source === undefined ? undefined : { source, positionOf };
+        for (const partition of appender.append(batch, origin)) partitions.add(partition);
+        rows += batch.length - (appender.repeatedRows - repeatedRows);
+        profiler.spent("append");
+      }
+      if (appender) this.#store(piece, target);
+    } catch (error) {
+      // If that fails too, the location has stopped for good, and the first error says why.
+      await (async () => appender?.abortTransaction())().catch(() => {});
+      throw error;
+    }
+    const position = stretch.positionAt(length);
+    const findings = piece.findings();
+    this.reject(stretch.name, findings.rejected);
+    appender?.finishTransaction(
+      source === undefined ? undefined : { source, position, isSettled: this.cursors.isSettled },
+    );
+    appender?.flush();
+    profiler.spent("flush");
+
+    tally.rows += rows;
+    for (const partition of partitions) tally.partitions.add(partition);
+    if (appender) tally.add(findings, target);
+    return partitions;
+  }
+
+  /** The appender for a piece's definition, which is stored first: a table is never narrower than its locations. */
+  async #appenderFor(piece: Piece, target: Target): Promise<StreamAppender> {
+    const { definition } = piece;
+    if (this.#appender && JSON.stringify(this.#appender.definition) !== JSON.stringify(definition)) {
+      await this.#closeLocations();
+    }
+    this.#store(piece, target);
+    const options = { writeThrough: true, maxNewPartitions: MOST_NEW_PARTITIONS };
+    this.#appender ??= new StreamAppender(this.#stream, definition, options);
+    return this.#appender;
+  }
+
+  /** Stores what a piece makes of the table. If another stream has changed that meanwhile, it is planned again. */
+  #store(piece: Piece, target: Target): void {
+    const { definition } = piece;
+    const importSettings = piece.settings() as JsonValue | undefined;
+    const text = JSON.stringify([definition, importSettings]);
+    if (text === this.#stored) return;
+    target.store.catalog.update(definition, (stored) => {
+      const found = JSON.stringify(stored?.definition);
+      if (found !== target.basis && found !== JSON.stringify(definition)) throw new Restart();
+      return { ...stored, definition, importSettings: importSettings ?? stored?.importSettings };
+    });
+    this.#stored = text;
+  }
+
+  async #checkpoint(): Promise<void> {
+    if (this.#failure) throw this.#failure;
+    try {
+      const { imports } = this.cursors;
+      const sourceSyncs = [...this.sourceSyncs].map((sync) => sync());
+      this.sourceSyncs.clear();
+      this.#rejects.keep();
+      await Promise.all([this.#appender?.force(), ...sourceSyncs]);
+      // Only now: a restart reads on from these cursors, so nothing before them may still be lost.
+      this.cursors.save(imports);
+      this.#appender?.closeIdle(IDLE_MILLIS);
+    } catch (error) {
+      this.#failure = error;
+      throw error;
+    }
+  }
+
+  async #closeLocations(): Promise<void> {
+    await this.checkpoint();
+    await this.#appender?.close();
+    this.#appender = undefined;
+    this.profiler.spent("force");
+  }
+}

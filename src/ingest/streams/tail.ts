@@ -1,0 +1,90 @@
+import type { Chunks } from "../input/byte-cursor.js";
+import type { Input } from "../input/input.js";
+import type { Followed } from "../ledger/ledger.js";
+import { counted, shown } from "../refusal.js";
+import { type Bookmark, Feed } from "./feed.js";
+import { type GrowingFile, inodeOf, Rewritten } from "./growing-file.js";
+import type { Pipeline } from "./pipeline.js";
+
+/** A record that has been unfinished for this long is worth a word. */
+const PATIENCE_MILLIS = 5000;
+
+/** The content that a live input has at the moment. */
+export function snapshotOf(input: Input): Input {
+  async function* chunks(): Chunks {
+    for await (const chunk of input.chunks()) {
+      if (chunk.length === 0) return;
+      yield chunk;
+    }
+  }
+  return { ...input, chunks };
+}
+
+/** Follows one open file. */
+export class Tail {
+  readonly inode: string;
+  /** When it last had something new. */
+  activeAt = performance.now();
+  readonly #feed: Feed;
+  /** What its entry says of the file. */
+  #described: Partial<Followed>;
+  #hasComplained = false;
+
+  constructor(
+    private readonly pipeline: Pipeline,
+    readonly file: GrowingFile,
+    input: Input,
+    place: Omit<Bookmark, "describe">,
+  ) {
+    this.inode = inodeOf(file.stats);
+    this.#described = { inode: this.inode, size: undefined };
+    this.#feed = new Feed(pipeline, input, { ...place, describe: () => this.#described });
+    this.#feed.mark();
+  }
+
+  /** The name of its cursor, once it has one. */
+  get source(): string | undefined {
+    return this.#feed.source;
+  }
+
+  /** Imports what the file has by now. False if it is not to be read again, for having been removed or rewritten. */
+  async poll(): Promise<boolean> {
+    const { pipeline, file } = this;
+    const { size, mtimeMs, nlink } = file.stats;
+    if (size === this.#described.size && mtimeMs === this.#described.modifiedMillis) {
+      if (performance.now() - this.activeAt > PATIENCE_MILLIS) this.#complain("It is waited for.");
+    } else {
+      this.activeAt = performance.now();
+      this.#hasComplained = false;
+      this.#described = { inode: this.inode, modifiedMillis: mtimeMs, size: undefined };
+      try {
+        // A file that never rests is left once in a while, so that others get their turn.
+        for (let hasMore = true; hasMore; hasMore = await this.#feed.step()) {
+          pipeline.sourceSyncs.add(file.sync);
+          if (!pipeline.isRunning || this.#feed.offset > size) return true;
+        }
+      } catch (error) {
+        if (error instanceof Rewritten) return false;
+        throw error;
+      }
+      this.#described = { ...this.#described, size };
+      this.#feed.mark();
+    }
+    if (nlink === 0) this.#complain("The file is gone, so that was left out.");
+    return nlink > 0;
+  }
+
+  async close(): Promise<void> {
+    await this.#feed.close();
+    if (this.pipeline.sourceSyncs.delete(this.file.sync)) await this.file.sync();
+    await this.file.close();
+  }
+
+  #complain(outcome: string): void {
+    const { waitingBytes, offset } = this.#feed;
+    if (this.#hasComplained || waitingBytes === 0 || offset === 0) return;
+    this.#hasComplained = this.file.stats.nlink > 0;
+    const problem = `ends in ${counted(waitingBytes, "byte")} of an unfinished line or transaction`;
+    this.pipeline.tally.warn(`${shown(this.file.name)} ${problem}. ${outcome}`);
+  }
+}

@@ -1,0 +1,240 @@
+import { copyFileSync, mkdirSync, readFileSync, renameSync, rmSync, truncateSync } from "node:fs";
+import { join } from "node:path";
+import { gzipSync } from "node:zlib";
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { defineTable } from "../../src/index.js";
+import { importFiles } from "../../src/ingest/import.js";
+import { CLI, failureOf, start, until } from "../helpers.js";
+import { at, workbench } from "./helpers.js";
+
+const numbers = (from, to) => Array.from({ length: to - from }, (_, index) => from + index);
+
+describe("a growing file", () => {
+  test("gives a row only once its line is whole, and keeps equal rows", async () => {
+    const bench = workbench();
+    const run = bench.follow();
+    await run.says(/no .*in\.csv yet/);
+    bench.append("k,n\na,1\na,1\nb,2");
+    await bench.reaches("n", [1, 1]);
+    bench.append('5\n"c\n');
+    await bench.reaches("n", [1, 1, 25]);
+    bench.append('é",3\nd,4');
+    await bench.reaches("k", ["a", "a", "b", "c\né"]);
+    expect(await run.stop()).toMatchObject({ rows: 4 });
+  });
+
+  const rows = [
+    ["é\r\n", 1],
+    ['"😀', 2],
+    ["", 3],
+    ["a,b", 4],
+  ];
+  const csv = `Title\r\nk,n\r\n${rows.map(([k, n]) => `"${k.replace('"', '""')}",${n}\r\n`).join("")}`;
+  test.each([
+    ["CSV", Buffer.from(`\ufeff${csv}`)],
+    ["UTF-16", Buffer.from(`\ufeff${csv}`, "utf16le")],
+    ["JSON Lines", Buffer.from(rows.map(([k, n]) => `${JSON.stringify({ k, n })}\n`).join(""))],
+  ])("of %s ends with the same rows wherever the follower is stopped", async (_, bytes) => {
+    const property = fc.asyncProperty(fc.array(fc.nat(bytes.length), { maxLength: 3 }), async (cuts) => {
+      const bench = workbench();
+      for (const cut of [...cuts.sort((a, b) => a - b), bytes.length]) {
+        bench.write(bytes.subarray(0, cut));
+        await bench.caughtUp();
+      }
+      expect((await bench.rows()).map(Object.values)).toEqual(rows);
+    });
+    await fc.assert(property, { seed: 9, numRuns: 4 });
+  });
+
+  test("widens its columns and gains new ones, and text that never repeats stops being a symbol", async () => {
+    const bench = workbench();
+    bench.write('{"id":"x","price":100}\n', "in.jsonl");
+    const run = bench.follow(["in.jsonl"]);
+    await bench.reaches("price", [100]);
+    expect(bench.types()).toEqual({ id: "symbol", price: "int32" });
+    bench.append('{"price":100.5,"size":3}\n', "in.jsonl");
+    await bench.reaches("price", [100, 100.5]);
+    bench.append(`{"id":"${"y".repeat(5_000_000)}"}\n`, "in.jsonl");
+    await bench.reaches("size", [null, 3, null]);
+    bench.append('{"id":"z"}\n', "in.jsonl");
+    await run.says(/"id" was widened/);
+    expect(bench.types()).toEqual({ id: "string", price: "float64", size: "int32" });
+  });
+
+  test("stops at a value that does not fit, with the rows before it, and goes on once that is mended", async () => {
+    const bench = workbench();
+    bench.write("k,n\na,1\n");
+    const run = bench.follow();
+    await bench.reaches("n", [1]);
+    bench.append("b,2\nc,x\nd,4\n");
+    expect(await failureOf(() => run.done)).toMatchObject({
+      line: 4,
+      column: "n",
+      message: expect.stringContaining("stopped before it"),
+    });
+    expect(await bench.column("n")).toEqual([1, 2]);
+    bench.write("k,n\na,1\nb,2\nc,3\nd,4\n");
+    bench.follow();
+    await bench.reaches("n", [1, 2, 3, 4]);
+  });
+
+  test("has whatever is wrong with a line set aside, if told to skip", async () => {
+    const bench = workbench();
+    const deep = `{"n":2,"j":${"[".repeat(101)}${"]".repeat(101)}}`;
+    bench.write(`{"n":1}\n{"n":"x"}\n{"n":2,"stray":1}\n[1]\n${deep}\n{"n":\n{"n":3}\n`, "in.jsonl");
+    const table = defineTable({ name: "T", columns: { n: "int32", j: "json" } });
+    const run = bench.follow(["in.jsonl"], { onError: "skip" }, table);
+    await bench.reaches("n", [1, 3]);
+    const { rejectsFile } = await run.stop();
+    const rejects = readFileSync(rejectsFile, "utf8").trim().split("\n");
+    expect(rejects.map((line) => JSON.parse(line).line)).toEqual([2, 3, 4, 5, 6]);
+  });
+
+  test("is shared with imports that do not follow", async () => {
+    const bench = workbench();
+    await bench.import("n\n1\n2");
+    bench.append("\n3\n");
+    await bench.caughtUp();
+    expect(await bench.import("n\n1\n2\n3\n4\n")).toMatchObject({ rows: 1 });
+    bench.append("5\n");
+    await bench.caughtUp();
+    expect(await bench.column("n")).toEqual([1, 2, 3, 4, 5]);
+  });
+
+  test("keeps time rising through the repeated hour, across a restart", async () => {
+    const bench = workbench();
+    bench.write("t,n\n");
+    for (const time of ["00:59", "01:10", "01:55", "01:01", "01:12"]) {
+      bench.append(`2024-11-03 ${time},1\n`);
+      await bench.caughtUp(["in.csv"], { zone: "America/New_York" });
+    }
+    const utc = ["04:59", "05:10", "05:55", "06:01", "06:12"];
+    expect(await bench.column("t")).toEqual(utc.map((time) => at(`2024-11-03T${time}Z`)));
+  });
+
+  test.each([
+    ["gzip", gzipSync("a\n1\n")],
+    ["a JSON array", '[\n{"a":1}\n'],
+  ])("is refused if it is %s", async (_, content) => {
+    const bench = workbench();
+    bench.write(content);
+    expect((await failureOf(() => bench.follow().done)).message).toMatch(/without --follow/);
+  });
+
+  test("is refused, not imported again, if it is cut short far into what was imported", async () => {
+    const bench = workbench();
+    const path = bench.write(`n\n${numbers(0, 20_000).join("\n")}\n`);
+    await bench.caughtUp();
+    truncateSync(path, 100_000);
+    expect((await failureOf(() => bench.follow().done)).message).toMatch(/changed or cut short/);
+  });
+});
+
+describe.each(["running", "stopped"])("while its follower is %s, a file may be", (state) => {
+  const CHANGES = {
+    "renamed, written to, and succeeded by one that starts the same": [
+      (bench, path) => {
+        renameSync(path, `${path}.1`);
+        bench.append("2\n", "in.csv.1");
+        bench.write("n\n1\n3\n");
+      },
+      [1, 2, 1, 3],
+    ],
+    "rotated twice": [
+      (bench, path) => {
+        bench.append("2\n");
+        renameSync(path, `${path}.2`);
+        bench.write("n\n3\n", "in.csv.1");
+        bench.write("n\n4\n");
+      },
+      [1, 2, 3, 4],
+    ],
+    "copied and truncated": [
+      (bench, path) => {
+        bench.append("2\n");
+        copyFileSync(path, `${path}-20240304`);
+        bench.write("n\n3\n4\n5\n");
+      },
+      [1, 2, 3, 4, 5],
+    ],
+    "truncated, and written on with no header": [(bench) => bench.write("2\n3\n4\n"), [1, 2, 3, 4]],
+    "replaced by a longer version": [(bench, path) => renameSync(bench.write("n\n1\n2\n", "new"), path), [1, 2]],
+    "removed and made anew": [
+      (bench, path) => {
+        rmSync(path);
+        bench.write("n\n2\n");
+      },
+      [1, 2],
+    ],
+  };
+
+  test.each(Object.keys(CHANGES))("%s", async (name) => {
+    const [change, expected] = CHANGES[name];
+    const bench = workbench();
+    const path = bench.write("n\n1\n");
+    let run = bench.follow();
+    await bench.reaches("n", [1]);
+    if (state === "stopped") await run.stop();
+    change(bench, path);
+    if (state === "stopped") run = bench.follow();
+    await bench.reaches("n", expected);
+    await run.stop();
+    await bench.caughtUp();
+    expect(await bench.column("n")).toEqual(expected);
+  });
+});
+
+test("a folder's data files are taken up as they come, and a copy adds nothing", async () => {
+  const bench = workbench();
+  mkdirSync(join(bench.folder, "in"));
+  for (const n of numbers(0, 35)) bench.write(`n\n${n}\n`, `in/${100 + n}.csv`);
+  for (const name of ["notes.txt", ".hidden.csv", "next.csv.part"]) bench.write("n\n-1\n", `in/${name}`);
+  const run = bench.follow(["in"]);
+  await bench.reaches("n", numbers(0, 35));
+  bench.append("35\n", "in/100.csv");
+  await bench.reaches("n", numbers(0, 36));
+  bench.write("n\n1\n", "in/copy.csv");
+  await run.says(/copy\.csv is a copy of .*101\.csv/);
+  bench.write('{"n":36}\n', "in/last.jsonl");
+  await bench.reaches("n", numbers(0, 37));
+  await run.stop();
+  await bench.caughtUp(["in"]);
+  expect(await bench.column("n")).toEqual(numbers(0, 37));
+});
+
+test("two streams widen one table without undoing each other", async () => {
+  const bench = workbench();
+  await bench.import("k,a,b\nx,1,1\n", { partitionBy: "k" }, "first.csv");
+  bench.write("k,a,b\nx,2.5,2\n", "a.csv");
+  bench.write("k,a,b\nx,3,3.5\n", "b.csv");
+  for (const stream of ["a", "b"]) bench.follow([`${stream}.csv`], { stream });
+  await bench.reaches("a", [2.5, 3, 1]);
+  expect(await bench.column("b")).toEqual([2, 3.5, 1]);
+});
+
+test("an import of files that is told to stop leaves nothing", async () => {
+  const bench = workbench();
+  const stopped = importFiles(bench.store, "T", bench.write("n\n1\n"), { signal: AbortSignal.abort() });
+  expect([(await failureOf(() => stopped)).code, bench.definition()]).toEqual(["CLOSED", undefined]);
+});
+
+describe("the command", () => {
+  test("shows a pipe's rows as they come, and ends with it", async () => {
+    const bench = workbench();
+    const run = start([CLI, "import", bench.root, "T", "-", "--follow"]);
+    run.child.stdin.write("k,n\na,1\na,");
+    await bench.reaches("n", [1]);
+    run.child.stdin.end("1");
+    expect([await run.exited, await bench.column("n")]).toEqual([0, [1, 1]]);
+  });
+
+  test.each(["SIGINT", "SIGTERM"])("exits 0 at %s, with its summary and its profile", async (signal) => {
+    const bench = workbench();
+    const run = start([CLI, "import", bench.root, "T", bench.write("n\n1\n"), "-", "--follow", "--profile"]);
+    await until(() => run.stderr.includes('"n" int32'));
+    run.child.kill(signal);
+    expect([await run.exited, run.stderr]).toEqual([0, expect.stringMatching(/Imported 1 row.*decode .* ms/s)]);
+    expect(await bench.import("n\n1\n")).toMatchObject({ rows: 0 });
+  });
+});
