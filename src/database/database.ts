@@ -1,3 +1,4 @@
+import { setMaxListeners } from "node:events";
 import { quote, SplayedError } from "../errors.js";
 import { PollingTableLocationProvider } from "../locations/polling-provider.js";
 import type { TableLocationProvider } from "../locations/provider.js";
@@ -36,6 +37,8 @@ export class DatabaseCore implements AsyncDisposable {
     }
     checkOptions(options, ["readOnly", "poll", "stringCache", "disk"], "openDatabase");
     this.#store = new LocalStore(path, options);
+    // Each follower listens to it, and many followers are no leak.
+    setMaxListeners(0, this.#lifetime.signal);
     this.#poll = options.poll ?? false;
     this.path = this.#store.root;
     const kind = this.#store.files.kindOf(this.path);

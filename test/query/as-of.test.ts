@@ -3,6 +3,7 @@ import { defineTable } from "../../src/index.js";
 import { failureOf, splayed } from "../helpers.js";
 import { randomFrom } from "../simulation/random.mjs";
 import { DAY, database, MANUAL, MONDAY, range, write } from "../tables.js";
+import { bytesReadBy } from "./random/agreement.js";
 import { expectJoinsAgree } from "./random/joins.js";
 
 const partitionBy = { column: "Date", from: "Timestamp" };
@@ -18,8 +19,6 @@ async function market(trades, quotes) {
   await write(db, Quotes, quotes);
   return { db, trades: await db.table(Trades), quotes: await db.table(Quotes) };
 }
-
-const bytesRead = async (table) => Number(/Read: ([\d,]+) bytes/.exec(await table.explain())[1].replaceAll(",", ""));
 
 test("random joins agree with a plain array and with DuckDB", async () => {
   await expectJoinsAgree(randomFrom(1), { leftRows: 3000, rightRows: 24_000, joins: 12 });
@@ -88,10 +87,10 @@ test("a window of trades reads little more than its own quotes, and the whole jo
   const once = rows * (8 + 4 + 8);
   const minute = "inRange(Timestamp, '2024-03-06T12:00', '2024-03-06T12:01') && Sym != 'Early'";
   expect(await bids(trades, quotes).where(minute).where("Bid == 1").count()).toBeGreaterThan(50);
-  expect(await bytesRead(bids(trades, quotes).where(minute))).toBeLessThan(once / 10);
-  expect(await bytesRead(bids(trades.where(minute), quotes.where("Bid > 0.5 || Ask > 1")))).toBeLessThan(once / 10);
-  expect(await bytesRead(bids(trades, quotes).select("Bid"))).toBeLessThan(1.8 * once);
-  expect(await bytesRead(bids(trades, quotes).select("Sym"))).toBe(4 * (rows / 2));
+  expect(await bytesReadBy(bids(trades, quotes).where(minute))).toBeLessThan(once / 10);
+  expect(await bytesReadBy(bids(trades.where(minute), quotes.where("Bid > 0.5 || Ask > 1")))).toBeLessThan(once / 10);
+  expect(await bytesReadBy(bids(trades, quotes).select("Bid"))).toBeLessThan(1.8 * once);
+  expect(await bytesReadBy(bids(trades, quotes).select("Sym"))).toBe(4 * (rows / 2));
 });
 
 test("a join covers the quotes that there were when it was asked for", async () => {

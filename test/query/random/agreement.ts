@@ -19,10 +19,15 @@ function isSame(a, b) {
   return Object.is(a + 0, b + 0) || Math.abs(a - b) <= 1e-7 * Math.min(1 + Math.abs(a), 1 + Math.abs(b));
 }
 
-/** Fails unless two lists of rows, each a list of values, agree. */
-export function expectSameRows(found, wanted, message) {
+/** Whether two lists of rows, each a list of values, agree. */
+export function areSameRows(found, wanted) {
   const agrees = (row, index) => row.every((value, column) => isSame(value, wanted[index][column]));
-  if (found.length !== wanted.length || !found.every(agrees)) expect(found, message).toEqual(wanted);
+  return found.length === wanted.length && found.every(agrees);
+}
+
+/** Fails, with a diff, unless they do. */
+export function expectSameRows(found, wanted, message) {
+  if (!areSameRows(found, wanted)) expect(found, message).toEqual(wanted);
 }
 
 /**
@@ -63,4 +68,9 @@ export async function expectAgreement({ seed, queries, rows: rowCount = 45_000, 
 async function digestOf(table) {
   const { Id } = await table.select("Id").toColumns();
   return [Id.length, Id.reduce((sum, id, index) => sum + id * (index + 1), 0)];
+}
+
+/** What `explain` says that a query reads. */
+export async function bytesReadBy(table) {
+  return Number(/Read: ([\d,]+) bytes/.exec(await table.explain())[1].replaceAll(",", ""));
 }
