@@ -24,8 +24,8 @@ export class PartitionsPanel {
 
   show({ partitioning, partitions, earlierPartitions }: TableDetails): void {
     const isFirst = this.element.hidden;
-    const most = Math.max(1, ...partitions.map(({ rows }) => rows));
-    this.element.hidden = partitioning === null;
+    const most = Math.max(0, ...partitions.map(({ rows }) => rows));
+    this.element.hidden = partitions.length === 0;
     fill(this.#note, partitioning ?? "");
     fill(this.#bars, ...partitions.map((partition) => barOf(partition, most)));
     const ends = partitions.length > 1 ? [partitions[0], partitions.at(-1)] : partitions;
@@ -46,7 +46,7 @@ function barOf(partition: Partition, mostRows: number): HTMLElement {
   const { kind, rows } = partition;
   const isStored = kind === "live" || kind === "merged";
   const bar = h("i", `bar ${kind}`);
-  if (isStored) bar.style.height = `${((100 * rows) / mostRows).toFixed(1)}%`;
+  if (isStored) bar.style.height = `${((100 * rows) / (mostRows || 1)).toFixed(1)}%`;
   return h("div", { title: `${labelOf(partition)}: ${kind}${isStored ? `, ${counted(rows, "row")}` : ""}` }, bar);
 }
 

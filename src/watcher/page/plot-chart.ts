@@ -25,6 +25,16 @@ export interface PlotListener {
   chose(fromMillis: number, toMillis: number): void;
 }
 
+/** The zone that a plot's times are shown in: its own, unless this browser does not know that one. */
+export function shownZone({ zone }: Plot): string {
+  try {
+    wallClock(0, zone);
+    return zone;
+  } catch {
+    return "UTC";
+  }
+}
+
 /** The time on a zone's clocks, as a `Date` whose local fields have it. */
 export function wallClock(millis: number, zone: string): Date {
   return uPlot.tzDate(new Date(millis), zone);
@@ -72,7 +82,7 @@ export class PlotChart extends Chart {
 
   show(plot: Plot | undefined): void {
     const bins = withBreaks(plot?.bins ?? []);
-    Object.assign(this.#shown, { bins, zone: plot?.zone ?? "UTC" });
+    Object.assign(this.#shown, { bins, zone: plot ? shownZone(plot) : "UTC" });
     this.draw([bins.map(([start]) => start), ...[1, 2, 3].map((figure) => bins.map((bin) => bin[figure]))]);
   }
 }

@@ -1,7 +1,7 @@
 import { card, fill, h } from "./dom.js";
 import type { Bin, Plot, TableDetails } from "./model.js";
 import { move, type Place } from "./place.js";
-import { PlotChart, valueText, wallClock } from "./plot-chart.js";
+import { PlotChart, shownZone, valueText, wallClock } from "./plot-chart.js";
 import { Query } from "./requests.js";
 import { counted, span } from "./wording.js";
 
@@ -75,7 +75,7 @@ export class PlotPanel {
   #show(plot: Plot | undefined): void {
     this.#plot = plot;
     this.#chart.element.ariaBusy = "false";
-    this.#chart.element.hidden = !plot;
+    this.#chart.element.hidden = !plot?.rows;
     this.#point(undefined);
     this.#chart.show(plot);
   }
@@ -83,14 +83,16 @@ export class PlotPanel {
   #point(bin: Bin | undefined): void {
     if (this.#chart.element.ariaBusy === "true") return;
     const plot = this.#plot;
-    fill(this.#note, plot ? (bin && binText(bin, plot.zone)) || plotText(plot) : "");
+    fill(this.#note, plot ? (bin && binText(bin, shownZone(plot))) || plotText(plot) : "");
   }
 }
 
-function plotText({ rows, binMillis, damagedLocations }: Plot): string {
+function plotText(plot: Plot): string {
+  const { rows, binMillis, damagedLocations, zone } = plot;
+  const inUtc = shownZone(plot) === zone ? "" : ", in UTC";
   const without = damagedLocations > 0 ? `, leaving out ${counted(damagedLocations, "damaged location")}` : "";
   if (rows === 0) return `No values match${without}.`;
-  return `Mean and range of ${counted(rows, "value")} in bins of ${span(binMillis)}${without}. Drag to zoom.`;
+  return `Mean and range of ${counted(rows, "value")} in bins of ${span(binMillis)}${inUtc}${without}. Drag to zoom.`;
 }
 
 function binText([start, ...figures]: Bin, zone: string): string {

@@ -30,6 +30,7 @@ export class TableView {
   readonly #newest = new Query<NewestRows>("rows", 0, (newest) => fill(this.#rows, ...rowsOf(newest)));
   /** Changes with the table's columns. */
   #shape = "";
+  #isPartitioned = false;
 
   constructor(main: HTMLElement, name: string) {
     this.#name = name;
@@ -63,8 +64,7 @@ export class TableView {
 
     fill(this.#tiles, ...figureTiles(table, nowMillis));
     this.#rate.show([table.rates]);
-    const isPartitioned = this.#partitions.element.hidden === false;
-    fill(this.#streams, ...table.streams.map((stream) => streamRow(stream, isPartitioned, nowMillis)));
+    fill(this.#streams, ...table.streams.map((stream) => streamRow(stream, this.#isPartitioned, nowMillis)));
     const version = [table.rows, table.bytes, this.#shape].join();
     this.#details.refresh({ table: this.#name }, nowMillis);
     this.#newest.refresh({ table: this.#name }, version);
@@ -81,6 +81,7 @@ export class TableView {
   #describe(details: TableDetails | undefined): void {
     if (!details) return;
     const { columns, zone } = details;
+    this.#isPartitioned = details.partitioning !== null;
     this.#shape = JSON.stringify(columns);
     fill(this.#columns, ...columns.map(({ name, type }) => h("div", "", h("dt", "", name), h("dd", "", type))));
     fill(this.#columnsNote, `${counted(columns.length, "column")}, times in ${zone}`);
