@@ -7,8 +7,7 @@ type Flag = 0 | 1;
 interface Loops {
   reserve(keys: number): Flag;
   startBatch(rows: number, tolerance: bigint): Flag;
-  offerBlock(block: number, rows: number): void;
-  rememberBlock(block: number, rows: number): void;
+  takeBlock(block: number, rows: number, isOrdered: boolean, remembers: boolean): void;
   markPresent(rows: number): void;
   needsBlock(earliest: bigint, latest: bigint, isRemembered: boolean): Flag;
   isSettled(): Flag;

@@ -24,7 +24,8 @@ class Entry {
   time: i64;
   bestTime: i64;
   bestRow: i64;
-  position: i64;
+  position: i32;
+  key: Key;
 }
 
 /** A key's entries run from `first` up to `end`, between one that is earlier than any row and one that is not. */
@@ -39,13 +40,17 @@ class Key {
   /** The history: its latest row in all the blocks that have been remembered. */
   lastTime: i64;
   lastRow: i64;
+  /** During a merge, the position of its latest row so far, or -1. */
+  seen: i32;
 }
 
 const ENTRY: usize = 32;
-const KEY: usize = 32;
+const KEY: usize = 40;
 const ENTRIES = memory.data((3 * BLOCK_ROWS + 2) * 32, 32);
 /** Takes the offers to keys that the batch does not have. */
 const DISCARD = ENTRIES + ENTRY;
+/** The entries, ascending by time. */
+const TIMELINE = memory.data(BLOCK_ROWS * 4, 16);
 /** Lists of slots: those of the batch, and those of them that a block may still serve, with and without the history. */
 const BATCH = memory.data(BLOCK_ROWS * 4, 16);
 const COVERED = memory.data(BLOCK_ROWS * 4, 16);
@@ -53,6 +58,7 @@ const UNCOVERED = memory.data(BLOCK_ROWS * 4, 16);
 const KEYS = (__heap_base + 31) & ~31;
 
 let keyCount = 0;
+let entryCount = 0;
 let batchCount = 0;
 let coveredCount = 0;
 let uncoveredCount = 0;
@@ -78,12 +84,11 @@ function timeAt(position: i32): i64 {
   return load<i64>(TIMES + 8 * <usize>position);
 }
 
-function setEntry(address: usize, time: i64, position: i32): void {
+function setEntry(address: usize, time: i64): void {
   const entry = entryAt(address);
   entry.time = time;
   entry.bestTime = NO_TIME;
   entry.bestRow = NO_ROW;
-  entry.position = position;
 }
 
 /** Makes room for this many keys, which may grow the memory. False if it cannot. */
@@ -93,6 +98,7 @@ export function reserve(keys: i32): bool {
   for (; keyCount < keys; keyCount++) {
     keyOf(keyCount).cursor = DISCARD;
     keyOf(keyCount).lastTime = NO_TIME;
+    keyOf(keyCount).seen = -1;
   }
   return true;
 }
@@ -111,25 +117,29 @@ export function startBatch(rows: i32, longestGap: u64): bool {
   for (let index = 0; index < batchCount; index++) {
     const key = keyOf(item(BATCH, index));
     key.first = key.cursor = key.end = next + ENTRY;
-    setEntry(next, NO_TIME, 0);
+    setEntry(next, NO_TIME);
     next = key.first + key.top * ENTRY;
     key.top = next - ENTRY;
-    setEntry(next, i64.MAX_VALUE, 0);
+    setEntry(next, i64.MAX_VALUE);
     next += ENTRY;
   }
   for (let index = 0; index < rows; index++) {
     const position = item(ORDER, index);
     if (item(SLOTS, position) < 0) continue;
     const key = keyOf(item(SLOTS, position));
-    setEntry(key.end, timeAt(position), position);
+    setEntry(key.end, timeAt(position));
+    entryAt(key.end).position = position;
+    entryAt(key.end).key = key;
+    setItem(TIMELINE, entryCount++, <i32>key.end);
     key.end += ENTRY;
   }
   return applyHistory();
 }
 
 function clearBatch(): void {
-  setEntry(ENTRIES, NO_TIME, 0);
-  setEntry(DISCARD, i64.MAX_VALUE, 0);
+  entryCount = 0;
+  setEntry(ENTRIES, NO_TIME);
+  setEntry(DISCARD, i64.MAX_VALUE);
   for (; batchCount > 0; batchCount--) {
     const key = keyOf(item(BATCH, batchCount - 1));
     key.cursor = DISCARD;
@@ -162,50 +172,82 @@ function search(key: Key, time: i64): usize {
   return low;
 }
 
+function keepBest(entry: Entry, time: i64, row: i64): void {
+  if (time < entry.bestTime || (time === entry.bestTime && row < entry.bestRow)) return;
+  entry.bestTime = time;
+  entry.bestRow = row;
+}
+
 function offer(key: Key, time: i64, row: i64): void {
-  // In time order it is mostly the same entry as before, or the next. Which of the two cannot be predicted.
+  // It is mostly the same entry as before, or the next. Which of the two cannot be predicted.
   let at = key.cursor + <usize>(entryAt(key.cursor).time < time) * ENTRY;
   if (entryAt(at).time < time || entryAt(at - ENTRY).time >= time) at = search(key, time);
   key.cursor = at;
-  const entry = entryAt(at);
-  if (time > entry.bestTime || (time === entry.bestTime && row > entry.bestRow)) {
-    entry.bestTime = time;
-    entry.bestRow = row;
-  }
-}
-
-/** Offers the right rows in hand. */
-export function offerBlock(block: i32, rows: i32): void {
-  const firstRow = (<i64>block) << 32;
-  for (let position = 0; position < rows; position++) {
-    const time = timeAt(position);
-    if (time !== NO_TIME) inline.always(offer(keyOf(item(SLOTS, position)), time, firstRow + position));
-  }
-}
-
-/** Adds the right rows in hand to the history. Going backward, most are beaten at once by one that is there. */
-export function rememberBlock(block: i32, rows: i32): void {
-  const firstRow = (<i64>block) << 32;
-  for (let position = rows - 1; position >= 0; position--) {
-    const time = timeAt(position);
-    const key = keyOf(item(SLOTS, position));
-    if (time < key.lastTime || (time === key.lastTime && firstRow + position < key.lastRow)) continue;
-    key.lastTime = time;
-    key.lastRow = firstRow + position;
-  }
+  inline.always(keepBest(entryAt(at), time, row));
 }
 
 function isPresent(slot: i32): bool {
   return ((load<u8>(PRESENT + ((slot >> 3) & 127)) >> (<u8>slot & 7)) & 1) !== 0;
 }
 
+function setPresent(slot: i32): void {
+  const at = PRESENT + ((slot >> 3) & 127);
+  store<u8>(at, load<u8>(at) | (1 << (<u8>slot & 7)));
+}
+
 /** Sets PRESENT from the slots in hand. */
 export function markPresent(rows: i32): void {
   memory.fill(PRESENT, 0, 128);
-  for (let position = 0; position < rows; position++) {
-    const slot = item(SLOTS, position);
-    const at = PRESENT + ((slot >> 3) & 127);
-    if (!isPresent(slot)) store<u8>(at, load<u8>(at) | (1 << (<u8>slot & 7)));
+  for (let position = 0; position < rows; position++) setPresent(item(SLOTS, position));
+}
+
+function takeRow(firstRow: i64, position: i32, remembers: bool): void {
+  const time = timeAt(position);
+  if (time === NO_TIME) return;
+  const row = firstRow + position;
+  const key = keyOf(item(SLOTS, position));
+  inline.always(setPresent(item(SLOTS, position)));
+  inline.always(offer(key, time, row));
+  if (!remembers || time < key.lastTime || (time === key.lastTime && row < key.lastRow)) return;
+  key.lastTime = time;
+  key.lastRow = row;
+}
+
+/** Walks ordered right rows beside the left ones, and offers each left row only the last that it would be offered. */
+function merge(firstRow: i64, rows: i32): void {
+  let index = 0;
+  for (let high = entryCount; index < high; ) {
+    const middle = (index + high) >> 1;
+    if (entryAt(item(TIMELINE, middle)).time < timeAt(0)) index = middle + 1;
+    else high = middle;
+  }
+  let position = 0;
+  for (const latest = timeAt(rows - 1); index < entryCount; index++) {
+    const at = <usize>item(TIMELINE, index);
+    const time = entryAt(at).time;
+    if (time >= latest) break;
+    for (; timeAt(position) <= time; position++) keyOf(item(SLOTS, position)).seen = position;
+    const seen = entryAt(at).key.seen;
+    if (seen < 0 || timeAt(seen) <= entryAt(at - ENTRY).time) continue;
+    inline.always(keepBest(entryAt(at), timeAt(seen), firstRow + seen));
+  }
+  for (; position < rows; position++) keyOf(item(SLOTS, position)).seen = position;
+}
+
+/** Offers the right rows in hand, sets PRESENT from them, and adds them to the history if it `remembers` them. */
+export function takeBlock(block: i32, rows: i32, isOrdered: bool, remembers: bool): void {
+  const firstRow = (<i64>block) << 32;
+  memory.fill(PRESENT, 0, 128);
+  if (!isOrdered || rows === 0) {
+    for (let position = 0; position < rows; position++) inline.always(takeRow(firstRow, position, remembers));
+    return;
+  }
+  merge(firstRow, rows);
+  // All that is left to take is the last row of each key.
+  for (let index = 0; index < min(keyCount, rows); index++) {
+    const key = keyOf(keyCount <= rows ? index : item(SLOTS, index));
+    if (key.seen >= 0) takeRow(firstRow, key.seen, remembers);
+    key.seen = -1;
   }
 }
 

@@ -101,26 +101,34 @@ export class Grouper {
     }
     shortcut.slots = withRoom(shortcut.slots, dictionary.size + 1);
     this.#shortcut = shortcut;
-    const unseen = lookUp(ids, shortcut.slots, slots);
-    if (unseen.length === 0) return;
+    if (lookUp(ids, shortcut.slots, slots)) return;
+    const unseen = unseenOf(ids, shortcut.slots);
     const found = this.#slotsOf(known, [{ ids: Int32Array.from(unseen), dictionary }], unseen.length);
     for (const [index, id] of unseen.entries()) shortcut.slots[id + 1] = found[index] + 1;
     lookUp(ids, shortcut.slots, slots);
   }
 }
 
-/** Returns the ids that have no slot yet, once each, with -1 for null. */
-function lookUp(ids: Int32Array, slotsById: Int32Array, slots: Int32Array): number[] {
-  const unseen: number[] = [];
+/** False if an id has no slot yet. */
+function lookUp(ids: Int32Array, slotsById: Int32Array, slots: Int32Array): boolean {
+  let signs = 0;
   for (let row = 0; row < ids.length; row++) {
     const id = ids[row];
-    const index = (id + 1) & ~(id >> 31);
-    const slot = slotsById[index];
-    slots[row] = slot - 1;
-    if (slot === 0) {
-      slotsById[index] = -1;
-      unseen.push(index - 1);
-    }
+    const slot = (slotsById[(id + 1) & ~(id >> 31)] - 1) | 0;
+    slots[row] = slot;
+    signs |= slot;
+  }
+  return signs >= 0;
+}
+
+/** The ids that have no slot yet, once each, with -1 for null. */
+function unseenOf(ids: Int32Array, slotsById: Int32Array): number[] {
+  const unseen: number[] = [];
+  for (let row = 0; row < ids.length; row++) {
+    const index = Math.max(0, ids[row] + 1);
+    if (slotsById[index] !== 0) continue;
+    slotsById[index] = -1;
+    unseen.push(index - 1);
   }
   return unseen;
 }

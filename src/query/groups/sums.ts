@@ -28,6 +28,10 @@ export class Count implements Accumulator {
     const figures = column && evaluator.reader(column).figures?.(rows);
     if (only !== undefined && figures?.rows === rows.count) {
       counts[only] += rows.count - figures.nulls;
+    } else if (only !== undefined && column?.type.kind === "fixed") {
+      const { lane } = column.type;
+      evaluator.reader(column).fill(blockKernels().values(lane, rows.count), 0, rows);
+      counts[only] += blockKernels().sum(lane, rows.count).count;
     } else if (column && figures?.nulls !== 0) {
       const [values, none] = [evaluator.values(column, rows), nullOf(column.type)];
       for (let row = 0; row < slots.length; row++) if (values[row] !== none) counts[slots[row]]++;

@@ -22,6 +22,7 @@ export class KeySlots {
   /** By slot, whether any part of the key is null, as far as `#checked`. */
   #hasNull = new Uint8Array(0);
   #checked = 0;
+  readonly #kept = new Int32Array(BLOCK_ROWS);
 
   constructor(left: Side, right: Side) {
     const keysOf = ({ keys }: Side) => keys.map((expr) => ({ name: "", expr }));
@@ -39,11 +40,11 @@ export class KeySlots {
     return this.#left.grouper.table.size;
   }
 
-  /** The slots of left rows, with -1 for a null key, which matches nothing. */
+  /** The slots of left rows, with -1 for a null key, which matches nothing. Valid until the next call. */
   ofLeft(rows: RowSlice): Int32Array {
     const { slots } = this.#left.grouper.assign(rows, this.#left.evaluator);
     const hasNull = this.#findNulls();
-    const kept = new Int32Array(slots.length);
+    const kept = this.#kept.subarray(0, slots.length);
     for (let row = 0; row < kept.length; row++) kept[row] = slots[row] | -hasNull[slots[row]];
     return kept;
   }

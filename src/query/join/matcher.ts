@@ -86,14 +86,8 @@ export class Matcher {
     const { loops } = this.#kernel;
     const { index, rows } = block;
     if (rows.count > 0) this.#take(this.#keys.ofRight(rows), this.#rightTimes, rows);
-    loops.offerBlock(index, rows.count);
-    if (!block.present) {
-      loops.markPresent(rows.count);
-      block.present = this.#kernel.present.slice();
-    }
-    if (isLeftBehind && block.history !== this.#history) {
-      loops.rememberBlock(index, rows.count);
-      block.history = this.#history;
-    }
+    loops.takeBlock(index, rows.count, block.isOrdered, isLeftBehind);
+    block.present ??= this.#kernel.present.slice();
+    if (isLeftBehind) block.history = this.#history;
   }
 }

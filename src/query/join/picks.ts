@@ -11,33 +11,49 @@ import type { RightBlock } from "./right-blocks.js";
 
 const BLOCK_WORDS = BLOCK_ROWS / 32;
 
-/** How to read a right column for some left rows: each matched row once, and then a copy for each row that it serves. */
+/**
+ * Reads right columns for some left rows: each matched row once, and then a copy for each row that it serves. Its
+ * arrays are used again for each slice, since allocating them would take as long as filling them.
+ */
 export class Picks {
-  readonly #slices: RowSlice[];
-  /** How many rows the slices have. A null is put after them. */
-  readonly #size: number;
-  /** For each left row, the place of its value among those that are read. */
-  readonly #places: Int32Array;
+  readonly #blocks: readonly RightBlock[];
+  /** A bit for each matched row, in a stretch for each block that has one. */
+  #bits = new Int32Array(0);
+  /** By block, the number of the first bit of its stretch, while they are being set. Otherwise -1. */
+  readonly #starts: Int32Array;
+  /** For each word of the bits, how many are set before it. */
+  #before = new Int32Array(1);
+  /** For each left row, the place of its value among those that are read. A null is put after them. */
+  #places = new Int32Array(0);
+  #slices: RowSlice[] = [];
+  readonly #buffers = new Map<ColumnType, Chunk>();
 
-  /** `matches` has a position and a block for each left row, or -1. */
-  constructor(matches: Int32Array, blocks: readonly RightBlock[]) {
-    const starts = new Map<number, number>();
-    this.#places = new Int32Array(matches.length / 2);
-    const bits = mark(matches, starts, this.#places);
-    const before = new Int32Array(BLOCK_WORDS * starts.size + 1);
-    for (let word = 1; word < before.length; word++) before[word] = before[word - 1] + countBits(bits[word - 1]);
-    this.#size = before[before.length - 1];
-    rank(this.#places, bits, before, this.#size);
-    this.#slices = Array.from(starts, ([block, start]) => {
-      const word = start / 32;
-      const count = before[word + BLOCK_WORDS] - before[word];
-      return tighten(pick(blocks[block].rows, new Uint8Array(bits.buffer, start / 8, BLOCK_ROWS / 8), count));
+  constructor(blocks: readonly RightBlock[]) {
+    this.#blocks = blocks;
+    this.#starts = new Int32Array(blocks.length).fill(-1);
+  }
+
+  /** Prepares for other left rows. `matches` has a position and a block for each, or -1. */
+  plan(matches: Int32Array): void {
+    const count = matches.length / 2;
+    this.#places = withRoom(new Int32Array(this.#places.buffer), count).subarray(0, count);
+    const met = this.#mark(matches);
+    const [bits, words] = [this.#bits, BLOCK_WORDS * met.length];
+    this.#before = withRoom(this.#before, words + 1);
+    const before = this.#before;
+    for (let word = 0; word < words; word++) before[word + 1] = before[word] + countBits(bits[word]);
+    rank(this.#places, bits, before, before[words]);
+    this.#slices = met.map((block, index) => {
+      const word = BLOCK_WORDS * index;
+      const stretch = new Uint8Array(bits.buffer, 4 * word, 4 * BLOCK_WORDS);
+      return tighten(pick(this.#blocks[block].rows, stretch, before[word + BLOCK_WORDS] - before[word]));
     });
   }
 
   /** Puts the values into the chunk, from position `at` on. */
   fill(type: ColumnType, reader: ColumnReader, into: Chunk, at: number): void {
-    const values = newChunk(type, this.#size + 1);
+    const values = this.#buffers.get(type) ?? newChunk(type, BLOCK_ROWS + 1);
+    this.#buffers.set(type, values);
     let filled = 0;
     for (const rows of this.#slices) {
       reader.fill(values, filled, rows);
@@ -46,28 +62,26 @@ export class Picks {
     fillChunk(type, values, filled, 1, null);
     gatherValues(values, 0, this.#places, into, at);
   }
+
+  /** Sets the bits, and each place to the number of its bit. Returns the blocks in the order of their stretches. */
+  #mark(matches: Int32Array): number[] {
+    const [starts, places] = [this.#starts, this.#places];
+    const met: number[] = [];
+    for (let row = 0; row < places.length; row++) {
+      const block = matches[2 * row + 1];
+      if (block >= 0 && starts[block] < 0) starts[block] = BLOCK_ROWS * (met.push(block) - 1);
+      places[row] = block < 0 ? -1 : starts[block] + matches[2 * row];
+    }
+    for (const block of met) starts[block] = -1;
+    // New, since a slice's mask is never changed once it is made.
+    this.#bits = new Int32Array(BLOCK_WORDS * met.length);
+    setBits(places, this.#bits);
+    return met;
+  }
 }
 
-/** Sets a bit for each matched row, in a stretch of bits for each block. Notes where each stretch and each bit lies. */
-function mark(matches: Int32Array, starts: Map<number, number>, places: Int32Array): Int32Array {
-  let bits = new Int32Array(8 * BLOCK_WORDS);
-  for (let row = 0, current = -1, start = 0; row < places.length; row++) {
-    const block = matches[2 * row + 1];
-    if (block < 0) {
-      places[row] = -1;
-      continue;
-    }
-    if (block !== current) {
-      if (!starts.has(block)) starts.set(block, BLOCK_ROWS * starts.size);
-      bits = withRoom(bits, BLOCK_WORDS * starts.size);
-      start = starts.get(block) as number;
-      current = block;
-    }
-    const bit = start + matches[2 * row];
-    bits[bit >> 5] |= 1 << bit;
-    places[row] = bit;
-  }
-  return bits;
+function setBits(places: Int32Array, bits: Int32Array): void {
+  for (let row = 0; row < places.length; row++) if (places[row] >= 0) bits[places[row] >> 5] |= 1 << places[row];
 }
 
 /** Turns the number of each bit into how many set bits come before it. */

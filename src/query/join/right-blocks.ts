@@ -1,5 +1,5 @@
 import { blockKernels } from "../../kernels/blocks.js";
-import { hasRange } from "../../kernels/figures.js";
+import { type Figures, hasRange } from "../../kernels/figures.js";
 import { LANES } from "../../kernels/lanes.js";
 import type { RowSlice } from "../../rows/row-slice.js";
 import { Evaluator } from "../expression/evaluator.js";
@@ -14,6 +14,7 @@ export class RightBlock {
   /** No time of its rows is outside these. */
   readonly earliest: bigint;
   readonly latest: bigint;
+  readonly isOrdered: boolean;
   /** Its rows before any filter. */
   readonly candidates: RowSlice;
   /** Bits for the keys that it has, once it has been read. */
@@ -23,11 +24,12 @@ export class RightBlock {
   readonly #filters: readonly Sift[];
   #rows: RowSlice | undefined;
 
-  constructor(index: number, candidates: RowSlice, earliest: bigint, latest: bigint, filters: readonly Sift[]) {
+  constructor(index: number, candidates: RowSlice, times: Figures, filters: readonly Sift[]) {
     this.index = index;
     this.candidates = candidates;
-    this.earliest = earliest;
-    this.latest = latest;
+    this.earliest = times.min as bigint;
+    this.latest = times.max as bigint;
+    this.isOrdered = times.isOrdered;
     this.#filters = filters;
   }
 
@@ -48,8 +50,7 @@ export function* blocksOf({ view, time }: Side): Work<RightBlock[]> {
       const figures =
         evaluator.reader(time).figures?.(rows) ??
         blockKernels().figures(LANES.i64, evaluator.values(time, rows) as BigInt64Array);
-      const { min, max } = figures;
-      if (hasRange(figures)) blocks.push(new RightBlock(blocks.length, rows, min as bigint, max as bigint, filters));
+      if (hasRange(figures)) blocks.push(new RightBlock(blocks.length, rows, figures, filters));
     }
     yield;
   }
