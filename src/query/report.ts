@@ -1,3 +1,4 @@
+import { quote } from "../errors.js";
 import { entryWidth } from "../format/column-state.js";
 import { BLOCK_ROWS } from "../kernels/lanes.js";
 import type { ColumnReader } from "../rows/column-source.js";
@@ -36,6 +37,14 @@ export class Report {
   readonly #dearest = new Map<number, number>();
   readonly #blocksRead = new Set<number>();
   #bytesRead = 0;
+  readonly #joined: { readonly table: string; readonly report: Report }[] = [];
+
+  /** A report of its own for the right side of a join. */
+  joining(table: string): Report {
+    const report = new Report();
+    this.#joined.push({ table, report });
+    return report;
+  }
 
   /** Counts a location of the table, which its partition value may have ruled out. */
   location(rows: number, isRuledOut: boolean): void {
@@ -84,6 +93,10 @@ export class Report {
 
   /** The report as a table, for a result of this many rows. */
   print(resultRows: number): string {
+    return [...this.#describe("Table"), `Result: ${digits(resultRows)} rows`].join("\n");
+  }
+
+  #describe(title: string): string[] {
     const whole = this.#whole;
     const ranks = [...this.#dearest.values()];
     const steps = STEP_NAMES.map((name, rank) => {
@@ -99,13 +112,13 @@ export class Report {
     const pad = (cell: string, column: number): string => cell[column === 0 ? "padEnd" : "padStart"](widths[column]);
     const stored = `${digits(whole.locations)} locations, ${digits(whole.blocks)} blocks, ${digits(whole.rows)} rows`;
     return [
-      `Table: ${stored}, ${digits(whole.rows * this.rowBytes)} bytes in the columns used`,
+      `${title}: ${stored}, ${digits(whole.rows * this.rowBytes)} bytes in the columns used`,
       "",
       ...lines.map((cells) => cells.map(pad).join("  ")),
       "",
       `Read: ${digits(this.#bytesRead)} bytes in ${digits(this.#blocksRead.size)} blocks`,
-      `Result: ${digits(resultRows)} rows`,
-    ].join("\n");
+      ...this.#joined.flatMap(({ table, report }) => ["", ...report.#describe(`Joined to ${quote(table)}`)]),
+    ];
   }
 
   #tally(step: StepName): Tally {

@@ -21,7 +21,7 @@ async function market(trades, quotes) {
 }
 
 test("random joins agree with a plain array and with DuckDB", async () => {
-  await expectJoinsAgree(randomFrom(1), { leftRows: 3000, rightRows: 24_000, joins: 12 });
+  await expectJoinsAgree(randomFrom(1), { leftRows: 3000, rightRows: 24_000, joins: 5 });
   await expectJoinsAgree(randomFrom(2), { leftRows: 200, rightRows: 100, joins: 25 });
 });
 

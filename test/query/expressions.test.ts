@@ -104,6 +104,8 @@ test("a mistake is refused before anything is read, with its place and the neare
   expect(error).toMatchObject({ code: "UNKNOWN_COLUMN", column: "Prise" });
   expect(error.message).toMatch(/Did you mean "Price"\? At character 13 of:\n {2}Size > 1 && Prise > 2\n {14}\^$/);
   for (const [text, advice] of [
+    ["At > 2024-03-05", "Put a date in quotes"],
+    ["Sym > now()", "formatDate"],
     ["Size = 1", "Write =="],
     ["Size > 1 and IsBuy", "Write &&"],
     ["1 < Size < 9", "cannot be chained"],
@@ -114,6 +116,9 @@ test("a mistake is refused before anything is read, with its place and the neare
     ["startswith(Sym, 'S')", '"startsWith"'],
   ]) {
     expect(() => table.where(text)).toThrow(advice);
+  }
+  for (const text of ["At > $millis", "At in ($millis)", "isAfter(At, $millis)", "At > Day && $millis - At > 0"]) {
+    expect(() => table.where(text, { millis: 1_709_562_600_000 })).toThrow("has no unit");
   }
 });
 

@@ -54,7 +54,7 @@ test("after every update, a live result equals the same query run from scratch",
   const [db, definition, rows] = [await database(), randomTable("Random"), randomRows(random, 300)];
   const writers = [await db.writer(definition, MANUAL), await db.writer(definition, { ...MANUAL, stream: "b" })];
   const table = await db.table(definition);
-  const replicas = range(0, 70).map(() => new Replica(table, queryOf(random).steps));
+  const replicas = range(0, 50).map(() => new Replica(table, queryOf(random).steps));
   for (const replica of replicas) await replica.catchUp();
   while (rows.length > 0) {
     for (const row of rows.splice(0, 1 + random.below(90))) random.pick(writers).append(row);

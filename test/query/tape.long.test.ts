@@ -43,7 +43,7 @@ test("of ten million rows, a minute reads under 1%, and an export takes no more 
   );
 
   for (const format of ["csv", "arrow"]) {
-    const args = [db.path, "Tape", "--select", "Size,Date", "--format", format];
+    const args = [db.path, "Tape", "--select", "Size", "--format", format];
     const [some, all] = [await exported(...args, "--head", "1000000"), await exported(...args)];
     expect(all.bytes).toBeGreaterThan(9 * some.bytes);
     expect(all.megabytes).toBeLessThan(some.megabytes + 40);

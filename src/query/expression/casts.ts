@@ -108,6 +108,9 @@ export function asText(expr: Expr): Expr {
 export function asInstant(expr: Expr, zone: string): Expr {
   if (expr.type === instant) return expr;
   if (isNullConstant(expr)) return constant(instant, null);
+  if (expr.kind === "constant" && expr.wasNumber) {
+    throw mistake(`The number ${expr.stored} has no unit. Bind a Date, or a bigint of epoch nanoseconds.`);
+  }
   // A bigint is how programs hold an instant.
   if (isInteger(expr.type)) return perRow(instant, [asLong(expr)], (nanos: bigint) => nanos);
   if (expr.type === date) {

@@ -83,22 +83,25 @@ function alike(left: Expr, right: Expr, zone: string): [Expr, Expr] {
   if (first === "text" && second === "text") return [cast.asText(a), cast.asText(b)];
   if (first === second && first !== "other") return [a, b];
   if ((a.type === instant && isInteger(b.type)) || (b.type === instant && isInteger(a.type))) return alikeNumbers(a, b);
-  const isQuoted = cast.quotedText(left) !== undefined || cast.quotedText(right) !== undefined;
-  const advice =
-    first === "other" || second === "other"
-      ? " Values of that type can only be tested for null."
-      : isQuoted
-        ? " Write numbers, true and false without quotes."
-        : first === "text" || second === "text"
-          ? " Put text in quotes."
-          : "";
-  throw mistake(`Cannot compare ${cast.describe(left)} with ${cast.describe(right)}.${advice}`);
+  throw mistake(`Cannot compare ${cast.describe(left)} with ${cast.describe(right)}.${adviceOn(left, right)}`);
+}
+
+function adviceOn(...operands: Expr[]): string {
+  const families = operands.map(({ type }) => familyOf(type));
+  if (families.includes("other")) return " Values of that type can only be tested for null.";
+  if (operands.some((operand) => cast.quotedText(operand) !== undefined)) {
+    return " Write numbers, true and false without quotes.";
+  }
+  if (!families.includes("text")) return "";
+  const hasTime = families.includes("instant") || families.includes("date");
+  return hasTime ? " formatDate gives a time's date as text." : " Put text in quotes.";
 }
 
 /** What an operand means next to another: quoted text may be a time, a date or a duration. */
 function beside(expr: Expr, other: Expr, zone: string): Expr {
   const text = cast.quotedText(expr);
-  if (other.type === instant && (text !== undefined || expr.type === date)) return cast.asInstant(expr, zone);
+  const isMoment = text !== undefined || expr.type === date || (expr.kind === "constant" && expr.wasNumber);
+  if (other.type === instant && isMoment) return cast.asInstant(expr, zone);
   if (expr.kind === "constant" && expr.type === date && familyOf(other.type) === "text" && other.kind !== "constant") {
     return textConstant(printDate(expr.stored as number));
   }

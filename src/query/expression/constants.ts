@@ -13,6 +13,8 @@ export interface Constant {
   readonly stored: unknown;
   /** A fraction as it was written, for exact use beside a decimal. */
   readonly digits?: string;
+  /** Whether it was bound as a JavaScript number, which is not how a program holds nanoseconds. */
+  readonly wasNumber?: boolean;
   /** For a zoned time, its zone. */
   readonly zone?: string;
 }
@@ -51,7 +53,7 @@ export function bindValue(value: unknown): Constant | undefined {
   if (typeof value === "bigint") return integerConstant(value);
   if (typeof value === "number") {
     const isInteger = Number.isSafeInteger(value) && !Object.is(value, -0);
-    return isInteger ? integerConstant(BigInt(value)) : constant(float64, value);
+    return isInteger ? { ...integerConstant(BigInt(value)), wasNumber: true } : constant(float64, value);
   }
   if (typeof value !== "object") return undefined;
   const epochNanos = instantFrom(value);

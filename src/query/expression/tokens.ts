@@ -25,6 +25,8 @@ export function faultAt(
   return new SplayedError(code, `${problem} ${place}`, details);
 }
 
+/** As arithmetic, this would be a number that nobody meant. */
+const BARE_DATE = /\d{4}-\d\d-\d\d(?![\d.])/y;
 const SPACE = /\s*/y;
 const PATTERNS: readonly [Token["kind"], RegExp][] = [
   ["symbol", /[=!<>]=|&&|\|\||[-+*/%!<>(),]/y],
@@ -54,6 +56,9 @@ export function tokenize(source: string): Token[] {
 }
 
 function readPlain(source: string, at: number, tokens: Token[]): number {
+  BARE_DATE.lastIndex = at;
+  if (BARE_DATE.test(source))
+    throw faultAt(source, at, "Put a date in quotes. To subtract, put spaces around the signs.");
   for (const [kind, pattern] of PATTERNS) {
     pattern.lastIndex = at;
     if (!pattern.test(source)) continue;

@@ -57,9 +57,10 @@ export class AsOf implements Step {
     const filter = this.#leftPart(demand.filter ?? ALWAYS);
     if (borrowed.length === 0) return yield* this.#left.open(run, { ...demand, filter });
 
+    const rightRun = { ...run, report: run.report?.joining(this.#right.shape.table) };
     const [unfiltered, right] = yield* together(
       this.#left.open(run, { columns: withTerms(own, leftTerms), filter, limit: demand.limit }),
-      this.#right.open(run, { columns: withTerms(borrowed, rightTerms) }),
+      this.#right.open(rightRun, { columns: withTerms(borrowed, rightTerms) }),
     );
     const left = project({ filter, columns: plainColumns(this.#left.shape) }, unfiltered, run);
     const rightSide = { ...rightTerms, view: right };

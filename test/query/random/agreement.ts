@@ -72,5 +72,6 @@ async function digestOf(table) {
 
 /** What `explain` says that a query reads. */
 export async function bytesReadBy(table) {
-  return Number(/Read: ([\d,]+) bytes/.exec(await table.explain())[1].replaceAll(",", ""));
+  const reads = [...(await table.explain()).matchAll(/^Read: ([\d,]+) bytes/gm)];
+  return reads.map(([, bytes]) => Number(bytes.replaceAll(",", ""))).reduce((sum, bytes) => sum + bytes);
 }
