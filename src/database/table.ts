@@ -139,10 +139,8 @@ export class Table<C extends Columns = Columns> {
   }
 
   /** The rows as bytes in Arrow's IPC stream format, for `tableFromIPC` of any Arrow library. */
-  async toArrow(): Promise<Uint8Array> {
-    // Which rows count is settled before the wait for the library.
-    const query = this.query.pinned();
-    return query.read((await import("../query/arrow/stream.js")).readArrow);
+  toArrow(): Promise<Uint8Array> {
+    return this.query.readOnceLoaded(import("../query/arrow/stream.js").then(({ readArrow }) => readArrow));
   }
 
   /** The rows a few thousand at a time, each batch as `toColumns` gives it, in bounded memory. */

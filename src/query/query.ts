@@ -19,6 +19,8 @@ export interface Conditions {
   readonly costCeiling?: number;
 }
 
+type Reader<Result> = (view: View, wanted: Wanted) => Work<Result>;
+
 /** One change of a followed query, whose types are wider than at the start if a stored column has been widened. */
 export interface QueryTick extends Tick {
   /** A query of some of this change's rows. */
@@ -61,12 +63,22 @@ export class Query {
 
   /** The number of rows. */
   count(): Promise<number> {
-    return this.#finish(this.#run(), () => new Map(), sizeOf);
+    return this.#finish(
+      () => this.#run(),
+      () => new Map(),
+      sizeOf,
+    );
   }
 
   /** What `reader` makes of the rows. */
-  read<Result>(reader: (view: View, wanted: Wanted) => Work<Result>): Promise<Result> {
-    return this.#finish(this.#run(), visibleIn, reader);
+  read<Result>(reader: Reader<Result>): Promise<Result> {
+    return this.#finish(() => this.#run(), visibleIn, reader);
+  }
+
+  /** The same, for a reader that is still being loaded. */
+  async readOnceLoaded<Result>(loading: Promise<Reader<Result>>): Promise<Result> {
+    const [reader, opened] = await Promise.all([loading, this.read((view, wanted) => done({ view, wanted }))]);
+    return new Pacer(this.#conditions.closed).finish(reader(opened.view, opened.wanted));
   }
 
   /** What `convert` makes of each batch of rows. Nothing is read ahead of the consumer. */
@@ -91,16 +103,14 @@ export class Query {
 
   /** Runs the query for what it reads, and reports on that. */
   explain(): Promise<string> {
-    const report = new Report();
-    // Planned afresh, so that the report does not count a false start.
-    this.#step = renewed(this.#step);
-    return this.#finish({ ...this.#run(), report }, visibleIn, function* (view, columns) {
+    const start = (): Run => ({ ...this.#run(), report: new Report() });
+    return this.#finish(start, visibleIn, function* (view, columns, { report }) {
       let size = 0;
       for (const frame of framesOf(view, columns)) {
         size += frame.size;
         yield;
       }
-      return report.print(size);
+      return (report as Report).print(size);
     });
   }
 
@@ -124,15 +134,15 @@ export class Query {
   }
 
   #finish<Result>(
-    run: Run,
+    start: () => Run,
     wantedIn: (step: Step) => Wanted,
-    use: (view: View, wanted: Wanted) => Work<Result>,
+    use: (view: View, wanted: Wanted, run: Run) => Work<Result>,
   ): Promise<Result> {
     const work = function* (this: Query): Work<Result> {
       for (let step = this.#step; ; step = this.#step = renewed(step)) {
-        const wanted = wantedIn(step);
+        const [run, wanted] = [start(), wantedIn(step)];
         try {
-          return yield* use(yield* step.open(run, { columns: new Set(wanted.keys()) }), wanted);
+          return yield* use(yield* step.open(run, { columns: new Set(wanted.keys()) }), wanted, run);
         } catch (error) {
           if (!(error instanceof StalePlan)) throw error;
         }

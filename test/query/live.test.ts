@@ -1,6 +1,9 @@
 import { rmSync } from "node:fs";
+import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { openDatabase } from "../../src/index.js";
 import { RegionedColumnSource } from "../../src/sources/regioned-source.js";
+import { scratch } from "../helpers.js";
 import { randomFrom } from "../simulation/random.mjs";
 import { database, locationOf, MANUAL, range, Trades, trade, write } from "../tables.js";
 import { areSameRows, expectSameRows } from "./random/agreement.js";
@@ -103,4 +106,13 @@ test("groups shrink and go when a partition is deleted", async () => {
   rmSync(locationOf(db.path), { recursive: true });
   for (const replica of replicas) await replica.catchUp();
   expect(replicas.map(({ rows }) => rows.size)).toEqual([3, 3, 3]);
+});
+
+test("a damaged day does not stop the follower of another", async () => {
+  const db = await openDatabase(scratch());
+  onTestFinished(() => db.close());
+  await write(db, Trades, [trade(1, 0), trade(2, 1)]);
+  rmSync(join(locationOf(db.path), "table.size"));
+  const updates = (await db.table(Trades)).where("Date == '2024-03-05'").select("Id").follow();
+  expect(await (await updates.next()).value.added.toRows()).toEqual([{ Id: 2 }]);
 });

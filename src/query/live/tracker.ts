@@ -22,7 +22,9 @@ export class Tracker {
     cellsOf: (manager: RegionedColumnSourceManager) => Cells,
     filter: KeyFilter | undefined,
   ): Feed {
-    this.#table ??= new SourceTable(provider);
+    // A later plan may want the locations that this one rules out, so all are tracked but those that are damaged.
+    const isTracked: KeyFilter = (key) => !filter || filter(key) || !provider.locationIfPresent(key)?.error;
+    this.#table ??= new SourceTable(provider, isTracked);
     const table = this.#table;
     const { manager } = table;
     const cells = cellsOf(manager);
