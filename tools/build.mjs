@@ -1,9 +1,9 @@
-// Builds dist/: the TypeScript, each AssemblyScript file in src/kernels/assembly as a WebAssembly module, and the
-// watcher's page.
+// Builds dist/: the TypeScript, each AssemblyScript file in src/kernels/assembly as a WebAssembly module, the
+// watcher's page, and the command as a bundle.
 // usage: build.mjs [--if-stale]
 import { execFileSync, execSync } from "node:child_process";
-import { copyFileSync, existsSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { chmodSync, copyFileSync, existsSync, mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { isAbsolute, join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
@@ -28,6 +28,19 @@ function run(script, ...args) {
   }
 }
 
+/** Node takes longer to load a few hundred small modules than most queries take to run. */
+async function bundleCommand() {
+  const { rolldown } = await import("rolldown");
+  const input = ["dist/cli/main.js", "dist/cli/demo/feed.js", "dist/cli/demo/market.js"];
+  const isPackage = (name) => !name.startsWith(".") && !isAbsolute(name);
+  const bundle = await rolldown({ input, platform: "node", external: isPackage });
+  const { output } = await bundle.generate({ chunkFileNames: "[name].js", comments: false });
+  rmSync("dist/cli", { recursive: true });
+  mkdirSync("dist/cli");
+  for (const { fileName, code } of output) writeFileSync(join("dist/cli", fileName), code);
+  chmodSync("dist/cli/main.js", 0o755);
+}
+
 if (!existsSync("node_modules/typescript")) execSync("npm ci --include=dev", { stdio });
 
 if (!process.argv.includes("--if-stale") || isStale()) {
@@ -42,5 +55,6 @@ if (!process.argv.includes("--if-stale") || isStale()) {
   for (const name of readdirSync(join("src", PAGE)).filter((name) => /\.(html|css|svg)$/.test(name))) {
     copyFileSync(join("src", PAGE, name), join("dist", PAGE, name));
   }
+  await bundleCommand();
   writeFileSync(STAMP, "");
 }

@@ -19,8 +19,11 @@ for (const part of ["dist", "test/simulation", "tools/power-cuts.mjs", "package.
 }
 symlinkSync(join(root, "node_modules"), join(copy, "node_modules"), "junction");
 
+/** The command is a bundle, which the simulation does not run. */
+const isEngine = (name) => name.endsWith(".js") && !name.startsWith("cli");
+
 let survivors = 0;
-for (const name of readdirSync(join(copy, "dist"), { recursive: true }).filter((name) => name.endsWith(".js"))) {
+for (const name of readdirSync(join(copy, "dist"), { recursive: true }).filter(isEngine)) {
   const file = join(copy, "dist", name);
   const lines = readFileSync(file, "utf8").split("\n");
   for (const [index, line] of lines.entries()) {

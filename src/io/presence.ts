@@ -1,6 +1,6 @@
 import fs from "node:fs";
 import { hostname } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { hasHeartbeat, startHeartbeat } from "./heartbeat.js";
 import { errnoOf } from "./io-error.js";
 import { isListening, knock, listen } from "./life-socket.js";
@@ -86,7 +86,13 @@ function inFolder<T>(folder: string, create: () => T): T {
       fs.mkdirSync(folder, { recursive: true });
       return create();
     } catch (error) {
-      if (errnoOf(error) !== "ENOENT" || tries === 5) throw error;
+      if (errnoOf(error) !== "ENOENT") throw error;
+      if (tries < 5) continue;
+      // On a read-only mount, a recursive mkdir says only that the folder is missing. Asking outright gives the cause.
+      let parent = folder;
+      while (!fs.existsSync(parent)) parent = dirname(parent);
+      fs.accessSync(parent, fs.constants.W_OK);
+      throw error;
     }
   }
 }

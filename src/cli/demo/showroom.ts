@@ -4,6 +4,7 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { SplayedError } from "../../errors.js";
+import { builtFile } from "../../io/built-file.js";
 import { attempt } from "../../io/io-error.js";
 import type { Address } from "../../watcher/http/server.js";
 import { untilInterrupted } from "../terminal.js";
@@ -23,7 +24,7 @@ export async function showroom(http: Address): Promise<void> {
   const folder = attempt("create a folder in", tmpdir(), () => mkdtempSync(join(tmpdir(), "splayed-demo-")));
   const db = join(folder, "demo");
   process.stderr.write(INTRODUCTION);
-  const feeds = ["market", "victim"].map((part) => fork(new URL("./market.js", import.meta.url), [db, part]));
+  const feeds = ["market", "victim"].map((part) => fork(builtFile("cli/market.js"), [db, part]));
   const exits = feeds.map((feed) => once(feed, "exit"));
   const killer = setTimeout(() => feeds[1].kill("SIGKILL"), VICTIM_LIFE_MILLIS);
   try {

@@ -3,8 +3,8 @@ import { once } from "node:events";
 import { mkdtempSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import { SplayedError } from "../../errors.js";
+import { builtFile } from "../../io/built-file.js";
 import { attempt } from "../../io/io-error.js";
 import { openDatabase } from "../../open-database.js";
 import { printInstant } from "../../time/instant-text.js";
@@ -61,7 +61,7 @@ async function followFeed(path: string): Promise<void> {
   const db = await openDatabase(path, { readOnly: true });
   const feedFailed = new AbortController();
   const updates = (await db.table(DEMO_TABLE)).follow({ from: "now", signal: feedFailed.signal });
-  const feed = start("./feed.js", [path, String(LIVE_ROWS)]);
+  const feed = start("cli/feed.js", [path, String(LIVE_ROWS)]);
   const fed = finished(feed);
   fed.catch(() => feedFailed.abort());
 
@@ -81,12 +81,12 @@ async function followFeed(path: string): Promise<void> {
 
 async function show(args: readonly string[]): Promise<void> {
   say(`\n$ ${commandLine(args)}`);
-  await finished(start("../main.js", args));
+  await finished(start("cli/main.js", args));
   say();
 }
 
 function start(script: string, args: readonly string[]): ChildProcess {
-  return spawn(process.execPath, [fileURLToPath(new URL(script, import.meta.url)), ...args], { stdio: "inherit" });
+  return spawn(process.execPath, [builtFile(script), ...args], { stdio: "inherit" });
 }
 
 async function finished(child: ChildProcess): Promise<void> {

@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { extname, join } from "node:path";
-import { fileURLToPath } from "node:url";
+import { builtFile } from "../../io/built-file.js";
 import type { Reply } from "./routes.js";
 
 const TYPES: Readonly<Record<string, string>> = {
@@ -13,7 +13,7 @@ const TYPES: Readonly<Record<string, string>> = {
 
 /** The page's files by their routes. They are all read here and now, so nothing in a request ever becomes a path. */
 export function pageFiles(): Map<string, Reply> {
-  const folder = fileURLToPath(new URL("../page", import.meta.url));
+  const folder = builtFile("watcher/page");
   const { resolve } = createRequire(import.meta.url);
   const own = readdirSync(folder).filter((name) => extname(name) in TYPES);
   const files = [

@@ -1,0 +1,6 @@
+import { fileURLToPath } from "node:url";
+
+/** The path of something that the build puts in `dist/`. It holds from `src/io`, `dist/io` and the bundled command. */
+export function builtFile(path: string): string {
+  return fileURLToPath(new URL(`../../dist/${path}`, import.meta.url));
+}
