@@ -11,9 +11,8 @@ import type { Fault, LogWindow } from "./window.js";
 
 const { boolean, char, date, time, string, compressedString, bytes: BYTES } = COLUMN_TYPES;
 
-/** The fixed types that do not use every value of their lane. Each says whether it has this one. */
+/** Beside booleans, the fixed types that do not use every value of their lane. Each says whether it has this one. */
 const DOMAINS = new Map<ColumnType, (value: Scalar) => boolean>([
-  [boolean, (value) => value === 0 || value === 1],
   [char, (code) => code < 0xd800 || code > 0xdfff],
   [date, (days) => days >= FIRST_DAY && days <= LAST_DAY],
   [time, (nanos) => nanos >= 0n && nanos < 86_400_000_000_000n],
@@ -71,11 +70,17 @@ export function readColumns(
 }
 
 function firstStrayNumber(type: FixedType, values: NumberArray): number {
+  if (type === boolean) return firstStrayBoolean(values as Int8Array);
   const isInDomain = DOMAINS.get(type);
   const sentinel = type.lane.null;
   for (let row = 0; isInDomain && row < values.length; row++) {
     if (!isInDomain(values[row]) && values[row] !== sentinel) return row;
   }
+  return -1;
+}
+
+function firstStrayBoolean(values: Int8Array): number {
+  for (let row = 0; row < values.length; row++) if (values[row] >> 1 !== 0 && values[row] !== -128) return row;
   return -1;
 }
 

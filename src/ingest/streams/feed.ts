@@ -119,6 +119,7 @@ export class Feed {
       source: this.source,
       bytes,
       decoder: this.#decoder,
+      mayWait: this.input.format === "rowlog" && bytes.length > PIECE_BYTES / 2,
       positionAt: (at) => offset + at,
       resumableAt: (at) => at,
     });

@@ -16,6 +16,7 @@ import { Profiler } from "./profiler.js";
 import { Tally } from "./tally.js";
 import { transformed } from "./transform.js";
 
+const FLUSH_MILLIS = 100;
 const CHECKPOINT_MILLIS = 1000;
 /** A location that has had no row for this long is closed, so that it can be merged while the stream goes on. */
 const IDLE_MILLIS = 5000;
@@ -27,6 +28,8 @@ export interface Stretch {
   readonly source: string | undefined;
   readonly bytes: Buffer;
   readonly decoder: Decoder;
+  /** Whether its flush may be shared with the stretches that are about to follow. */
+  readonly mayWait?: boolean;
   /** The source's position at an offset in the bytes, their end included. */
   positionAt(offset: number): number;
   /** The last offset, up to a record's, at which the source can be resumed. */
@@ -59,6 +62,7 @@ export class Pipeline {
   #appender: StreamAppender | undefined;
   /** The table as this import last stored it. */
   #stored = "";
+  #flushedAt = 0;
   /** Of a checkpoint, after which nothing more may be saved. */
   #failure: unknown;
 
@@ -109,11 +113,13 @@ export class Pipeline {
     };
   }
 
-  /** Appends and flushes a stretch or, if it has a bad record, what comes before that. Then move its cursor. */
+  /** Appends a stretch or, if it has a bad record, what comes before that. Then move its cursor. */
   async take(stretch: Stretch): Promise<Taken> {
     let { length } = stretch.bytes;
     let error: unknown;
     while (length > 0) {
+      // Whether a column may widen depends on what is stored, so a plan for text must see every row.
+      if (!stretch.mayWait) this.flush();
       const target = this.target;
       const piece = await stretch.decoder.plan(stretch.bytes.subarray(0, length), target);
       try {
@@ -139,6 +145,13 @@ export class Pipeline {
     );
   }
 
+  /** Shows the rows so far to readers. */
+  flush(): void {
+    this.#appender?.flush();
+    this.#flushedAt = performance.now();
+    this.profiler.spent("flush");
+  }
+
   /** Makes the rows so far permanent, and then the cursors. It also happens by itself, every second. */
   checkpoint(): Promise<void> {
     return this.#checkpoints.run();
@@ -146,6 +159,7 @@ export class Pipeline {
 
   /** Waits, unless or until the import is told to stop. */
   async pause(millis: number): Promise<void> {
+    this.flush();
     await sleep(millis, undefined, { signal: this.request.signal }).catch(() => {});
     this.profiler.spent("wait");
   }
@@ -186,8 +200,7 @@ export class Pipeline {
     appender?.finishTransaction(
       source === undefined ? undefined : { source, position, isSettled: this.cursors.isSettled },
     );
-    appender?.flush();
-    profiler.spent("flush");
+    if (!stretch.mayWait || performance.now() > this.#flushedAt + FLUSH_MILLIS) this.flush();
 
     tally.rows += rows;
     for (const partition of partitions) tally.partitions.add(partition);
