@@ -58,6 +58,20 @@ test("a bad message stops the import before all of its rows, or is set aside", a
   ]);
 });
 
+test("messages that make no table are passed until one does", async () => {
+  const { bench, publish, pull } = await rig();
+  for (const text of ["", "{}", "hello"]) await publish(text);
+  expect([await pull({ onError: "skip" }), bench.definition()]).toMatchObject([{ rejectedRows: 2 }, undefined]);
+  await publish('{"n":1}');
+  expect((await pull({ types: { later: "date" } })).notices.join()).toMatch(/"later", which no row has had yet/);
+});
+
+test("a stream that forgets what has been read is refused", async () => {
+  const { address, bench, manager } = await rig();
+  await manager.streams.add({ name: "SI", subjects: ["i"], retention: "interest" });
+  expect((await failureOf(() => importFiles(bench.store, "T", `${address}I`))).message).toMatch(/retention/);
+});
+
 test("a shard has only its subjects, and does not mind losing messages of others that it has passed", async () => {
   const { bench, manager, publish, pull } = await rig();
   for (const [n, subject] of ["s.a.x", "s.b", "s.a.y", "s.b", "s.b"].entries()) await publish(`{"n":${n}}`, subject);
@@ -108,7 +122,7 @@ test("messages that were deleted from the middle are warned of", async () => {
   const { manager, pull, send } = await rig();
   await send(1, 2, 3);
   await manager.streams.deleteMessage("S", 2);
-  expect(await pull()).toMatchObject({ rows: 2, warnings: [expect.stringMatching(/1 of messages 2 to 3/)] });
+  expect(await pull()).toMatchObject({ rows: 2, warnings: [expect.stringMatching(/1 of messages 1 to 3/)] });
 });
 
 test("a follower waits for its server, and outlasts restarts that change the stream's time of creation", async () => {

@@ -125,6 +125,16 @@ describe("a value after the sample", () => {
   });
 });
 
+test.each([
+  ["Price", ["$1,171.25", "$3"], /without its unit/],
+  ["Day", ["45365", "45366"], /spreadsheet's date/],
+])(
+  "a column %s that is kept as it was written, but probably means more, is warned of",
+  async (name, cells, warning) => {
+    expect((await importedColumn(name, cells)).said).toMatch(warning);
+  },
+);
+
 test("a clean file is read once", async () => {
   const stages = new Set();
   const row = "2024-03-04T14:30:00Z,IBM,1.25,NA,\n2024-03-04T14:30:00Z,T,1,5,\n";

@@ -17,6 +17,8 @@ export interface JsonHints {
 export interface JsonPiece {
   /** What to call the record at this offset and on this line of the piece. */
   lineOf(offset: number, line: number): number;
+  /** Whether there is no table yet. */
+  readonly isFirst: boolean;
   /** Whether the table has, or may gain, a column for a key. */
   admits(key: string): boolean;
 }
@@ -115,7 +117,8 @@ export class JsonReader implements Reader {
     if (!scanner.take(OPEN_OBJECT)) return NOT_OBJECT;
     const object = ++this.#objects;
     grid.clear(0, grid.rows);
-    if (scanner.take(CLOSE_OBJECT)) return undefined;
+    if (scanner.take(CLOSE_OBJECT))
+      return this.piece?.isFirst ? "this object has no key to make a table from" : undefined;
     // A value that is too deep is also refused when it is stored, and then as one bad cell.
     const mostDepth = this.piece ? Infinity : MAX_JSON_DEPTH;
     let previous = this.#opening;

@@ -1,5 +1,5 @@
 import { refusal } from "../refusal.js";
-import { isRowLog } from "../rowlog/records.js";
+import { isRowLogFile } from "../rowlog/records.js";
 import { type Chunks, headOf } from "./byte-cursor.js";
 import { evidentEncoding, Transcoder } from "./encoding.js";
 import { checkIsText, type Format, isArrow, textFormat } from "./signatures.js";
@@ -22,7 +22,7 @@ export interface Input {
 export async function identify(file: SourceFile, given?: string, fallback?: string): Promise<Input> {
   const open = await unpack(file);
   const head = await headOf(open());
-  if (isRowLog(head)) return { file, format: "rowlog", chunks: open };
+  if (isRowLogFile(head, file.name)) return { file, format: "rowlog", chunks: open };
   if (isArrow(head, file.name)) return { file, format: "arrow", chunks: open };
 
   const encoding = evidentEncoding(head, file.name) ?? given;

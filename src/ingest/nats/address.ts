@@ -20,7 +20,7 @@ const SHAPE = /^(nats|tls):\/\/(?:(.*)@)?([\w.:[\],-]+)\/([^\s./\\*>@]+)\/?$/is;
 
 /** Reads `nats://[user:password@]host[:port][,host…]/STREAM`, and the variables that NATS's own tools read. */
 export function parseAddress(source: string, env: NodeJS.ProcessEnv): Address {
-  const [, scheme, login, hosts, stream] = SHAPE.exec(source) ?? [];
+  const [, scheme, login, hosts, stream] = SHAPE.exec(source.replace(/,(?:nats|tls):\/\//gi, ",")) ?? [];
   // The source is not quoted, since nothing shows which part of a malformed one is a password.
   if (stream === undefined || hosts.split(",").includes("")) {
     throw new SplayedError("BAD_ARGUMENT", "A NATS source is written nats://host:port/STREAM, or tls://… for TLS.");

@@ -10,6 +10,13 @@ export class StreamBehind extends SplayedError {}
 const range = (first: number, last: number): string =>
   first === last ? `message ${formatCount(first)}` : `messages ${formatCount(first)} to ${formatCount(last)}`;
 
+/** Whether a stream is not the one that a cursor was made for. */
+export function isRecreated(cursor: StreamCursor, { created, state }: StreamInfo): boolean {
+  // Servers have changed `created` at a restart or an update. A message as old as ours shows the stream to be the same.
+  const hasOldMessage = state.messages > 0 && Date.parse(state.first_ts) <= (cursor.lastMillis ?? -Infinity);
+  return created !== cursor.created && !hasOldMessage;
+}
+
 /**
  * Throws unless a stream, as it was after these messages were fetched, has passed over nothing since the cursor. The
  * server gives no sign of that: a consumer just goes on with whatever is left.
@@ -20,12 +27,10 @@ export function checkContinuity(
   info: StreamInfo,
   messages: readonly Message[],
 ): void {
-  const { first_seq: first, last_seq: last, first_ts: firstTime, messages: count } = info.state;
+  const { first_seq: first, last_seq: last } = info.state;
   const had = `${name} had been imported up to message ${formatCount(cursor.next - 1)}`;
   const again = "Run once with --again to import what it holds now, and go on from there.";
-  // Servers have changed `created` at a restart or an update. A message as old as ours shows the stream to be the same.
-  const isOld = count > 0 && Date.parse(firstTime) <= (cursor.lastMillis ?? -Infinity);
-  if (info.created !== cursor.created && !isOld && cursor.next > 1) {
+  if (isRecreated(cursor, info)) {
     const problem = `but it was deleted and recreated at ${info.created}. Whatever the old stream had after that is missing`;
     throw new SplayedError("BAD_STATE", `${had}, ${problem}.\n${again}`, { file: name });
   }

@@ -1,11 +1,11 @@
 import { randomUUID } from "node:crypto";
-import { JetStreamApiError, type StreamInfo } from "@nats-io/jetstream";
+import { JetStreamApiError, RetentionPolicy, type StreamInfo } from "@nats-io/jetstream";
 import { AuthorizationError, PermissionViolationError } from "@nats-io/transport-node";
 import { quote, SplayedError } from "../../errors.js";
 import type { StreamCursor } from "../ledger/ledger.js";
 import type { Pipeline } from "../streams/pipeline.js";
 import { type Address, parseAddress } from "./address.js";
-import { checkContinuity, deletionsAmong, StreamBehind } from "./continuity.js";
+import { checkContinuity, deletionsAmong, isRecreated, StreamBehind } from "./continuity.js";
 import { MessageFeed } from "./messages.js";
 import { type Fetched, Session } from "./session.js";
 
@@ -63,14 +63,24 @@ class StreamImport {
     const { cursors, request } = this.pipeline;
     const { name, stream } = this.address;
     const { subject, again, follow } = request;
+    if (info.config.retention !== RetentionPolicy.Limits) {
+      const problem = "it removes messages once they are read, so those in flight at a crash would be lost";
+      throw new SplayedError(
+        "BAD_INPUT",
+        `Cannot import ${name}: ${problem}. Use a stream with the retention "limits".`,
+      );
+    }
     const others = cursors.imports.streams.filter((cursor) => cursor.stream === stream);
-    const known = again ? undefined : others.find((cursor) => cursor.subject === subject);
+    const old = others.find((cursor) => cursor.subject === subject);
+    const known = again ? undefined : old;
     if (!known && !again && others.length > 0) {
       const earlier = others.map((cursor) => quote(cursor.subject ?? ">")).join(" and ");
       this.pipeline.tally.warn(`${name} was imported before as ${earlier}. What also matches that comes in again.`);
     }
     const next = Math.max(1, info.state.first_seq);
-    const cursor = known ?? { source: randomUUID(), stream, subject, created: info.created, next };
+    // Past a purge, what locations have had beyond the old cursor is still not wanted twice.
+    const source = old && old.next < next && !isRecreated(old, info) ? old.source : randomUUID();
+    const cursor = known ?? { source, stream, subject, created: info.created, next };
     this.#cursor = cursor;
     this.#feed = new MessageFeed(this.pipeline, name, cursor);
     if (!follow) this.#end = info.state.last_seq + 1;

@@ -25,6 +25,7 @@ export interface Fetched {
 const TIMEOUT_MILLIS = 5000;
 /** The shortest that the client allows. */
 const FETCH_MILLIS = 1000;
+const FIRST_MESSAGES = 256;
 const MOST_MESSAGES = 8192;
 const FETCH_BYTES = 2 ** 22;
 /** The server forgets a consumer that has been left alone for this long. */
@@ -129,6 +130,7 @@ export class Session {
       inactive_threshold: ABANDONED_NANOS,
     });
     this.#delivered = 0;
+    this.#wanted = Math.max(1, Math.min(info.num_pending, FIRST_MESSAGES));
     return this.manager.jetstream().consumers.getConsumerFromInfo(info);
   }
 }

@@ -76,7 +76,9 @@ export function makePlan(target: Target, surveys: readonly FileSurvey[]): Plan {
   const mentioned = [...names, ...surveys.flatMap((survey) => survey.names)];
   const known = new Set(mentioned.map(foldName));
   for (const name of target.request.types.keys()) {
-    if (!known.has(foldName(name))) throw strayName("--type", name, mentioned, surveys[0].file);
+    if (known.has(foldName(name))) continue;
+    if (!filled[0].isSparse) throw strayName("--type", name, mentioned, surveys[0].file);
+    notices.push(`--type names ${quote(name)}, which no row has had yet.`);
   }
 
   const choices = new Map([...names].map((name) => [name, chooseType(target, name, needsOf(name, files))]));

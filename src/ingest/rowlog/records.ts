@@ -30,6 +30,20 @@ export function isRowLog(head: Uint8Array): boolean {
   return head[HEAD_BYTES] === MAGIC[0] && MAGIC.equals(head.subarray(HEAD_BYTES, SIGNATURE_BYTES));
 }
 
+/** Whether a file is a row log, or is named as one and may be torn or damaged at its start. */
+export function isRowLogFile(head: Uint8Array, file: string): boolean {
+  return isRowLog(head) || /\.rowlog$/i.test(file);
+}
+
+/** Whether these bytes are too few to tell, but are as a row log starts. */
+export function mayBecomeRowLog(head: Uint8Array): boolean {
+  return (
+    head.length < SIGNATURE_BYTES &&
+    (head[KIND_AT - 1] ?? 0) === 0 &&
+    (head[KIND_AT] ?? RecordKind.header) === RecordKind.header
+  );
+}
+
 /** The size of a column's fixed field in a row: its value, a symbol's number, or the length of its bytes. */
 export function fieldWidth(type: ColumnType): number {
   return type.kind === "fixed" ? type.lane.width : 4;

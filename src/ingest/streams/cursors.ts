@@ -31,6 +31,12 @@ export class Cursors {
     this.#imports = { ...this.#imports, files };
   }
 
+  /** Forgets some files, so that their content would be new again. */
+  removeFiles(entries: readonly LedgerEntry[]): void {
+    const files = this.#imports.files.filter((entry) => !entries.includes(entry));
+    if (entries.length > 0) this.#imports = { ...this.#imports, files };
+  }
+
   /** Adds a JetStream cursor, in place of any other for its stream and subject. */
   setStream(cursor: StreamCursor): void {
     const streams = withItem(this.#imports.streams, cursor, ({ stream, subject }) => `${stream} ${subject ?? ""}`);

@@ -5,6 +5,7 @@ import type { Input } from "../input/input.js";
 import { Fingerprinter, HEAD_BYTES } from "../ledger/fingerprint.js";
 import type { Followed, LedgerEntry, Memory, Prefix } from "../ledger/ledger.js";
 import { LogDecoder } from "../rowlog/decoder.js";
+import { Rewritten } from "./growing-file.js";
 import { LineDecoder } from "./line-decoder.js";
 import type { Decoder } from "./piece.js";
 import type { Pipeline } from "./pipeline.js";
@@ -77,8 +78,8 @@ export class Feed {
     this.#unfinished = whole === 0 ? bytes.length : 0;
     if (whole === 0) return !isDrained;
 
-    const old = (this.bookmark?.prefix?.offset ?? 0) - this.offset;
-    if (old > 0) await this.#pass(bytes, Math.min(old, whole));
+    const prefix = this.bookmark?.prefix;
+    if (prefix && this.offset < prefix.offset) await this.#skip(bytes, whole, prefix);
     else await this.#import(bytes.subarray(0, whole));
     return !isDrained || this.#length > 0;
   }
@@ -109,6 +110,15 @@ export class Feed {
       this.#length += chunk.length;
     }
     return this.hasEnded;
+  }
+
+  /** Passes records that the stream has had. */
+  async #skip(bytes: Buffer, whole: number, { entry, offset }: Prefix): Promise<void> {
+    await this.#pass(bytes, Math.min(whole, offset - this.offset));
+    if (this.offset < offset) return;
+    if (this.#fingerprinter?.print.body[1] !== entry.body[1]) throw new Rewritten(this.input.file.name);
+    // Content that was imported whole gets its cursor now, so that it is known when it is rotated.
+    await this.#register(bytes);
   }
 
   async #import(bytes: Buffer): Promise<void> {

@@ -1,6 +1,7 @@
 import { fstatSync, readSync, type Stats } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
 import { setImmediate } from "node:timers/promises";
+import { SplayedError } from "../../errors.js";
 import { attempt, ioError, isMissing } from "../../io/io-error.js";
 import type { Chunks } from "../input/byte-cursor.js";
 import { shown } from "../refusal.js";
@@ -11,7 +12,11 @@ const CHUNKS_PER_TURN = 16;
 const OVERLAP_BYTES = 1024;
 
 /** Ends the reading of a file that no longer holds what was read from it. */
-export class Rewritten extends Error {}
+export class Rewritten extends SplayedError {
+  constructor(file: string) {
+    super("BAD_INPUT", `${shown(file)} was rewritten while it was being read. Import it again.`, { file });
+  }
+}
 
 /** What tells a file from all others, whatever it is renamed to. */
 export function inodeOf({ dev, ino }: Stats): string {
@@ -53,7 +58,7 @@ export class GrowingFile {
     let last = Buffer.alloc(0);
     for (let at = 0, count = 1; ; count++) {
       const bytes = this.#readInto(buffer, at - last.length);
-      if (!last.equals(bytes.subarray(0, last.length))) throw new Rewritten();
+      if (!last.equals(bytes.subarray(0, last.length))) throw new Rewritten(this.name);
       const chunk = bytes.subarray(last.length);
       if (chunk.length > 0) last = Buffer.from(bytes.subarray(-OVERLAP_BYTES));
       at += chunk.length;

@@ -95,6 +95,7 @@ export class LineDecoder implements Decoder {
     const names = target.definition?.columns.map(({ name }) => name) ?? [];
     return new JsonReader(target.hints, {
       lineOf: this.numberAt ?? ((_, line) => this.#line + line - 1),
+      isFirst: !target.definition,
       admits: (key) => target.settings.isInferred || findName(key, names) !== undefined,
     });
   }

@@ -3,7 +3,7 @@ import { evidentEncoding, Transcoder } from "../input/encoding.js";
 import type { Input } from "../input/input.js";
 import { checkIsText, textFormat } from "../input/signatures.js";
 import { refusal } from "../refusal.js";
-import { isRowLog, KIND_AT, RecordKind, SIGNATURE_BYTES } from "../rowlog/records.js";
+import { isRowLogFile, mayBecomeRowLog } from "../rowlog/records.js";
 import type { Pipeline } from "./pipeline.js";
 
 /** So much of the start of a content tells its format. */
@@ -22,14 +22,12 @@ export function identifyLive(
   open: () => Chunks,
 ): Input | undefined {
   const file = { name, size: 0, position: 0 };
-  if (isRowLog(head)) return { file, format: "rowlog", chunks: open };
+  if (isRowLogFile(head, name)) return { file, format: "rowlog", chunks: open };
   if (SEALED.some((signature) => head.toString("latin1").startsWith(signature))) {
     throw refusal({ file: name }, "it is compressed, or of a format that is read whole", ADVICE);
   }
-  const mayBeLog = head.length < SIGNATURE_BYTES && (head.length <= KIND_AT || head[KIND_AT] === RecordKind.header);
   const hasLine = head.length >= TELLING_BYTES || /[^\s\0][^\r\n]*[\r\n]/.test(head.toString("latin1"));
-  const isTooShort = (mayBeLog && !/^[\s -~]{3}/.test(head.toString("latin1"))) || !hasLine;
-  if (head.length === 0 || (isTooShort && !isWhole)) return undefined;
+  if (head.length === 0 || (!isWhole && (!hasLine || mayBecomeRowLog(head)))) return undefined;
 
   const encoding = evidentEncoding(head, name) ?? pipeline.request.encoding;
   if (encoding === undefined) checkIsText(head, name);

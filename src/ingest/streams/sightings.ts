@@ -50,9 +50,10 @@ export function sightingsOf(source: string, ledger: readonly LedgerEntry[]): Sig
 
   // A file among thousands of strangers is not worth a look at each, and rotation keeps the start of a name.
   const stem = isFolder ? "" : basename(source).replace(/(?<=.)\.[^.]*$/, "");
-  return namesIn(folder).flatMap((entry) => {
+  const names = namesIn(folder).filter((entry) => entry.includes(stem));
+  const sightings = names.flatMap((entry) => {
     const name = join(folder, entry);
-    const stats = entry.includes(stem) ? statsOf(name) : undefined;
+    const stats = statsOf(name);
     if (!stats?.isFile()) return [];
     const inode = inodeOf(stats);
     const unrotated = join(absolute, entry.replace(ROTATED, ""));
@@ -61,6 +62,10 @@ export function sightingsOf(source: string, ledger: readonly LedgerEntry[]): Sig
     const known = pathsByInode.get(inode);
     return path === undefined && known === undefined ? [] : [{ name, path, inode, stats }];
   });
+  // A rotation in between would hide a file and show its successor.
+  const listed = new Set(names);
+  const isSteady = namesIn(folder).every((entry) => !ROTATED.test(entry) || !entry.includes(stem) || listed.has(entry));
+  return isSteady ? sightings : sightingsOf(source, ledger);
 }
 
 /** Oldest first. Where the clock cannot tell, that is `a.csv.2`, `a.csv.1`, and then the others by name. */

@@ -9,6 +9,14 @@ import type { Pipeline } from "./pipeline.js";
 /** A record that has been unfinished for this long is worth a word. */
 const PATIENCE_MILLIS = 5000;
 
+/** Where a file stands in the ledger. */
+export type Place = Omit<Bookmark, "describe">;
+
+/** What changes when a file does. */
+export function stampOf({ size, modifiedMillis }: Partial<Followed> = {}): string {
+  return `${size} ${modifiedMillis}`;
+}
+
 /** The content that a live input has at the moment. */
 export function snapshotOf(input: Input): Input {
   async function* chunks(): Chunks {
@@ -28,13 +36,13 @@ export class Tail {
   readonly #feed: Feed;
   /** What its entry says of the file. */
   #described: Partial<Followed>;
-  #hasComplained = false;
+  #wasOverdue = false;
 
   constructor(
     private readonly pipeline: Pipeline,
     readonly file: GrowingFile,
     input: Input,
-    place: Omit<Bookmark, "describe">,
+    place: Place,
   ) {
     this.inode = inodeOf(file.stats);
     this.#described = { inode: this.inode, size: undefined };
@@ -47,15 +55,21 @@ export class Tail {
     return this.#feed.source;
   }
 
+  /** The file as it was when it was last read to its end. */
+  get stamp(): string {
+    return stampOf(this.#described);
+  }
+
   /** Imports what the file has by now. False if it is not to be read again, for having been removed or rewritten. */
   async poll(): Promise<boolean> {
     const { pipeline, file } = this;
     const { size, mtimeMs, nlink } = file.stats;
     if (size === this.#described.size && mtimeMs === this.#described.modifiedMillis) {
-      if (performance.now() - this.activeAt > PATIENCE_MILLIS) this.#complain("It is waited for.");
+      const isOverdue = performance.now() - this.activeAt > PATIENCE_MILLIS;
+      if (isOverdue && !this.#wasOverdue) this.#complain("It is waited for.");
+      this.#wasOverdue = isOverdue;
     } else {
       this.activeAt = performance.now();
-      this.#hasComplained = false;
       this.#described = { inode: this.inode, modifiedMillis: mtimeMs, size: undefined };
       try {
         // A file that never rests is left once in a while, so that others get their turn.
@@ -82,8 +96,9 @@ export class Tail {
 
   #complain(outcome: string): void {
     const { waitingBytes, offset } = this.#feed;
-    if (this.#hasComplained || waitingBytes === 0 || offset === 0) return;
-    this.#hasComplained = this.file.stats.nlink > 0;
+    if (waitingBytes === 0) return;
+    // A header that waits for its first row is nothing amiss.
+    if (offset === 0 && this.file.read(this.file.position - 1, 1)[0] === 0x0a) return;
     const problem = `ends in ${counted(waitingBytes, "byte")} of an unfinished line or transaction`;
     this.pipeline.tally.warn(`${shown(this.file.name)} ${problem}. ${outcome}`);
   }

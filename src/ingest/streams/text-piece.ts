@@ -1,4 +1,5 @@
 import type { CsvKernel } from "../../kernels/csv.js";
+import { TableDefinition } from "../../schema/definition.js";
 import type { HourRule } from "../cells/repeated-hours.js";
 import type { Reader } from "../formats/reader.js";
 import type { Input } from "../input/input.js";
@@ -22,7 +23,7 @@ export async function planText(
 ): Promise<Piece> {
   const survey = new FileSurvey(input, reader, target);
   await survey.read(kernel, "whole");
-  const plan = makePlan(target, [survey]);
+  const plan = survey.names.length === 0 && !target.definition ? planOfNothing(survey) : makePlan(target, [survey]);
   const rejected: BadRow[] = [];
   const reject = (_file: string, rows: readonly BadRow[]): void => {
     for (const row of rows) rejected.push(row);
@@ -40,6 +41,13 @@ export async function planText(
       warnings: warningsOf(target, plan, [load]),
     }),
   };
+}
+
+/** The plan for JSON that has no key to make a table from. It has only bad lines, which may yet be set aside. */
+function planOfNothing(survey: FileSurvey): Plan {
+  const definition = new TableDefinition({ name: "Nothing", columns: [], zone: "UTC" });
+  const file = { survey, feeds: new Map(), combinations: new Map(), voids: [], warnings: [] };
+  return { definition, files: [file], open: new Set(), notices: [] };
 }
 
 /** Passes batches on, and has the target count the symbols of each inferred column. */
