@@ -2,6 +2,10 @@ import { test } from "vitest";
 import { randomFrom } from "../simulation/random.mjs";
 import { expectJoinsAgree } from "./random/joins.js";
 
-test.each([3, 4])("joins of several blocks a side agree with a plain array and with DuckDB (seed %i)", (seed) =>
-  expectJoinsAgree(randomFrom(seed), { leftRows: 42_000, rightRows: 62_000, joins: 6 }),
+test.each([
+  ["time", "time"],
+  ["arrival", "symbol"],
+  ["symbol", "none"],
+])("joins of many blocks, in %s order to %s order, agree with a plain array and with DuckDB", (left, right) =>
+  expectJoinsAgree(randomFrom(3), { left: [42_000, left], right: [45_000, right], joins: 4 }),
 );

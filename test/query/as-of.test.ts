@@ -20,10 +20,13 @@ async function market(trades, quotes) {
   return { db, trades: await db.table(Trades), quotes: await db.table(Quotes) };
 }
 
-test("random joins agree with a plain array and with DuckDB", async () => {
-  await expectJoinsAgree(randomFrom(1), { leftRows: 3000, rightRows: 24_000, joins: 5 });
-  await expectJoinsAgree(randomFrom(2), { leftRows: 200, rightRows: 100, joins: 25 });
-});
+test.each([
+  { left: [2000, "arrival"], right: [22_000, "time"], joins: 5 },
+  { left: [600, "time"], right: [1500, "time"], joins: 12 },
+  { left: [200, "none"], right: [100, "arrival"], joins: 12 },
+])("random joins of $left to $right agree with a plain array and with DuckDB", (tables) =>
+  expectJoinsAgree(randomFrom(1), tables),
+);
 
 test("a match may be days back, the last of a tie wins, and a null time or key matches nothing", async () => {
   const { trades, quotes } = await market(

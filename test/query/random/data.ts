@@ -54,7 +54,9 @@ export function randomRows({ below, chance, pick }, count, firstId = 0) {
   return range(0, count).map((index) => {
     const share = index / count;
     const isMessy = share < 0.1 || share > 0.6;
-    const odd = (value, ...others) => (isMessy && chance(0.04) ? pick([null, ...others]) : value);
+    // The last day has no nulls, so that NaN alone keeps its blocks from being settled.
+    const odd = (value, ...others) =>
+      isMessy && chance(0.04) ? pick([share < 0.95 ? null : value, ...others]) : value;
     const minute = Math.floor(share < 0.05 ? share * 19_000 : share < 0.95 ? 1020 + share * 1380 : share * MINUTES);
     const lateness = isMessy && chance(0.02) ? below(chance(0.9) ? 30 : 2000) : 0;
     const time = START + BigInt(minute - lateness) * MINUTE;

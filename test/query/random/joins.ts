@@ -3,13 +3,13 @@ import { database } from "../../tables.js";
 import { copyToDuckDb, duckDb, MINUTE, randomRows, randomTable, writeInStreams } from "./data.js";
 import { conditionOf } from "./queries.js";
 
-/** As they arrived, as history sorted by symbol, and in no order at all. */
-const ARRANGEMENTS = [
-  (rows) => rows,
-  (rows) => rows,
-  (rows) => rows.toSorted((a, b) => String(a.Sym).localeCompare(String(b.Sym))),
-  (rows) => rows.toSorted((a, b) => ((a.Id * 7919) % 1009) - ((b.Id * 7919) % 1009)),
-];
+/** The orders in which a table's rows may be appended. */
+const ORDERS = {
+  arrival: (rows) => rows,
+  time: (rows) => rows.toSorted((a, b) => Number(a.Timestamp) - Number(b.Timestamp)),
+  symbol: (rows) => rows.toSorted((a, b) => String(a.Sym).localeCompare(String(b.Sym))),
+  none: (rows) => rows.toSorted((a, b) => ((a.Id * 7919) % 1009) - ((b.Id * 7919) % 1009)),
+};
 
 /** For each left row, the right row that stood at its time, or undefined. */
 function modelJoin(left, right, by, tolerance) {
@@ -39,14 +39,14 @@ async function timesFromDuckDb(duck, [leftFilter, rightFilter], by, tolerance) {
   return (await duck.runAndReadAll(sql)).getRows().map(([time]) => time);
 }
 
-/** Makes tables `l` and `r`, lets `rearrange(db, name)` merge them, and checks random joins of the two. */
-export async function expectJoinsAgree(random, { leftRows, rightRows, joins, rearrange }) {
+/** Makes two tables, each given as its rows and their order, lets `rearrange(db, name)` merge them, and checks random joins. */
+export async function expectJoinsAgree(random, { left: l, right: r, joins, rearrange }) {
   const { below, chance, pick } = random;
   const [db, duck] = [await database(), await duckDb()];
   const sides = [];
-  for (const [name, count] of Object.entries({ l: leftRows, r: rightRows })) {
+  for (const [name, [count, order]] of Object.entries({ l, r })) {
     const rows = randomRows(random, count);
-    await writeInStreams(db, randomTable(name), pick(ARRANGEMENTS)(rows), random);
+    await writeInStreams(db, randomTable(name), ORDERS[order](rows), random);
     await rearrange?.(db, name);
     const table = await db.table(name);
     const rowsOf = async (some) => Array.from((await some.select("Id").toColumns()).Id, (id) => rows[id]);
@@ -77,7 +77,7 @@ export async function expectJoinsAgree(random, { leftRows, rightRows, joins, rea
       r_Id: matches[row]?.Id ?? null,
       r_Price: matches[row]?.Price ?? null,
     }));
-    const [count, least] = [below(300), below(rightRows)];
+    const [count, least] = [below(300), below(r[0])];
     const latest = (await sides[0].rowsOf(left.lastBy("Sym"))).map(({ Id }) => wanted.find((row) => row.Id === Id));
     for (const [table, rows] of [
       [joined, wanted],
