@@ -81,6 +81,20 @@ test("a condition is true or false for every row, and its negation is the exact 
   }
 });
 
+test("a block whose range lies within a filter's still loses its NaN and its nulls", async () => {
+  for (const odd of [NaN, null]) {
+    const db = await database();
+    await write(
+      db,
+      Sample,
+      [1, odd, 1].map((Price) => ({ Price })),
+    );
+    const table = await db.table(Sample);
+    const counts = ["Price > 0", "Price in (1, 2)", "Price != 1"].map((condition) => table.where(condition).count());
+    expect(await Promise.all(counts)).toEqual([2, 2, 1]);
+  }
+});
+
 test("integer overflow is an error, but not in a row that a filter has left out", async () => {
   const table = await sample();
   expect(await failureOf(() => valuesOf(table, "Big * Big"))).toMatchObject({ code: "BAD_VALUE" });
