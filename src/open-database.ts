@@ -1,6 +1,11 @@
 import { DatabaseCore, type DatabaseOptions } from "./database/database.js";
+import type { LocationInfo } from "./database/info.js";
 import type { ImportOptions, ImportResult } from "./ingest/import.js";
 import type { IndexOptions, IndexResult } from "./maintenance/add-index.js";
+import type { AlterOptions } from "./maintenance/alter.js";
+import type { BackupOptions, BackupResult } from "./maintenance/backup/backup.js";
+import type { DropOptions } from "./maintenance/drop.js";
+import type { MergeOptions, MergeResult } from "./maintenance/merge.js";
 import type { Repair } from "./maintenance/repair.js";
 import type { VerifyResult } from "./maintenance/verify.js";
 import type { TableDefinition } from "./schema/definition.js";
@@ -19,6 +24,26 @@ export class Database extends DatabaseCore {
   /** Adds a data index on these columns, for the rows that are there and those to come. */
   async index(table: string, columns: readonly string[], options?: IndexOptions): Promise<IndexResult> {
     return (await import("./maintenance/add-index.js")).addIndex(this.store, table, columns, options);
+  }
+
+  /** Turns each partition that no writer holds into one compressed Parquet file. Readers and writers may go on. */
+  async merge(table: string, options?: MergeOptions): Promise<MergeResult> {
+    return (await import("./maintenance/merge.js")).merge(this.store, table, options);
+  }
+
+  /** Drops, widens and adds columns, without rewriting any row. It is refused while a writer is open. */
+  async alter(table: string, changes: AlterOptions): Promise<void> {
+    return (await import("./maintenance/alter.js")).alter(this.store, table, changes);
+  }
+
+  /** Deletes a table, or some of its partitions, without asking. Returns the locations that went. */
+  async drop(table: string, options?: DropOptions): Promise<LocationInfo[]> {
+    return (await import("./maintenance/drop.js")).drop(this.store, table, options);
+  }
+
+  /** Makes a folder a checked copy of this database, copying only what it lacks. Writers may go on. */
+  async backup(destination: string, options?: BackupOptions): Promise<BackupResult> {
+    return (await import("./maintenance/backup/backup.js")).backup(this.store, destination, options);
   }
 
   /** Checks every checksum and invariant of a table, or of all of them. It only reads, and writers may go on. */

@@ -376,7 +376,12 @@ export class LocalAppendableTable implements AsyncDisposable {
 }
 
 function checked(options: AppendOptions): AppendOptions {
-  checkOptions(options, ["mode", "writeThrough", "skipPrepare", "evolve"], "LocalAppendableTable");
+  const { isRepair: _, ...given } = Object(options) as AppendOptions;
+  checkOptions(
+    options?.isRepair ? given : options,
+    ["mode", "writeThrough", "skipPrepare", "evolve"],
+    "LocalAppendableTable",
+  );
   if (options.mode === "append" || options.mode === "replace") return options;
   throw new SplayedError("BAD_ARGUMENT", `The mode is ${quote(options.mode)}. Say "append" or "replace".`);
 }

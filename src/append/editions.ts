@@ -1,5 +1,5 @@
 import { quote, SplayedError } from "../errors.js";
-import { type Checkpoint, filesOf } from "../format/checkpoint.js";
+import { type Checkpoint, filesOf, type ImportDetails } from "../format/checkpoint.js";
 import { type ColumnState, emptyColumnState } from "../format/column-state.js";
 import { ReadBack } from "../locations/read-back.js";
 import type { LocalStore } from "../locations/store.js";
@@ -11,20 +11,26 @@ import { ColumnWriter } from "./column-writer.js";
 import type { LocationFolder } from "./location-folder.js";
 import { stillRetired } from "./recovery.js";
 
+/** 16 random bytes, in hex. */
+export function randomId(): string {
+  return Buffer.from(crypto.getRandomValues(new Uint8Array(16))).toString("hex");
+}
+
 /** The checkpoint of a location with no rows, new or in place of `replaced`. */
 export function emptyCheckpoint(
   definition: TableDefinition,
   partition: string | null,
-  replaced?: Checkpoint,
+  replaced: Checkpoint | undefined,
+  importDetails: ImportDetails = {},
 ): Checkpoint {
   const edition = (replaced?.description.edition ?? 0) + 1;
   const columns = definition.storedColumns.map((column) => emptyColumnState(column, edition));
   const retired = replaced ? retire(replaced, { columns, indexes: [] }) : [];
   return {
-    generation: Buffer.from(crypto.getRandomValues(new Uint8Array(16))).toString("hex"),
+    generation: randomId(),
     rows: 0,
     modifiedMillis: Date.now(),
-    description: { definition, partition, edition, importDetails: {}, sortedColumns: [], dataIndexes: [], retired },
+    description: { definition, partition, edition, importDetails, sortedColumns: [], dataIndexes: [], retired },
     columns,
     indexes: [],
   };

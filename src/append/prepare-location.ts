@@ -5,7 +5,8 @@ import type { LocalStore } from "../locations/store.js";
 import { reconcile, type TableDefinition } from "../schema/definition.js";
 import { emptyCheckpoint, evolve } from "./editions.js";
 import { LocationCommit } from "./location-commit.js";
-import { checkAppendable, findLocation, stillRetired } from "./recovery.js";
+import { checkAppendable, stillRetired } from "./recovery.js";
+import { cannotReplaceMerged, findUnmerged } from "./retire.js";
 import { describeLocation, lockLocation } from "./writable-location.js";
 import { WriteGuard } from "./write-guard.js";
 
@@ -19,6 +20,8 @@ export interface AppendOptions {
   readonly skipPrepare?: boolean;
   /** Brings the location up to a definition with added or widened columns, rather than refusing it. */
   readonly evolve?: boolean;
+  /** @internal Replaces the location with its own good rows, which leaves those that have been merged as right as ever. */
+  readonly isRepair?: boolean;
 }
 
 /** A location that is locked and ready for rows. */
@@ -46,7 +49,8 @@ export function prepareLocation(
   let commit: LocationCommit | undefined;
   try {
     // Everything is checked before anything is changed.
-    const found = findLocation(store, home);
+    const { found, merged } = findUnmerged(store, definition, key);
+    if (merged && options.mode === "replace" && !options.isRepair) throw cannotReplaceMerged(definition, key);
     const wasPrepared = options.skipPrepare === true && writeThrough;
     if (wasPrepared && (!found || (options.mode === "replace" && found.checkpoint.rows > 0))) {
       throw new SplayedError("BAD_STATE", `${home} has not been prepared. Call prepareLocation, or drop skipPrepare.`);
@@ -61,7 +65,7 @@ export function prepareLocation(
     });
     const isUnchanged = kept !== undefined && JSON.stringify(target) === JSON.stringify(kept.description.definition);
     let checkpoint: Checkpoint;
-    if (!kept) checkpoint = emptyCheckpoint(target, key.partition, found?.checkpoint);
+    if (!kept) checkpoint = emptyCheckpoint(target, key.partition, found?.checkpoint, merged);
     else if (!isUnchanged) checkpoint = evolve(store, commit.folder, kept, target);
     else
       checkpoint = { ...kept, description: { ...kept.description, definition: target, retired: stillRetired(kept) } };

@@ -20,7 +20,7 @@ export function stagedSizeFile(folder: string, isNew: boolean): string {
 }
 
 /** Puts a staged checkpoint in force. */
-export function renameIn(files: Files, folder: string, { isNew }: Staged): void {
+export function renameIn(files: Files, folder: string, { isNew }: Pick<Staged, "isNew">): void {
   const path = isNew ? folder : join(folder, SIZE_FILE);
   files.rename(stagingPath(path), path);
   files.syncFolder(dirname(path));

@@ -1,4 +1,4 @@
-import { quote, SplayedError } from "../errors.js";
+import { hasCode, quote, SplayedError } from "../errors.js";
 import { LOCK_NAMES, type LocationAddress } from "../format/layout.js";
 import type { Lock } from "../io/disk.js";
 import { locationKey, type TableLocationKey } from "../locations/location-key.js";
@@ -48,7 +48,16 @@ export function describeLocation({ namespace, table }: TableName, { stream, part
   return stream === null ? name : `partition ${quote(partition)} of stream ${quote(stream)} of ${name}`;
 }
 
-/** Takes the lock that whoever changes a location must hold. */
+/**
+ * Takes the lock that whoever changes a location must hold. A merge or a drop has it only for a moment, and has the
+ * definition's lock all the while, so waiting for that one tells them from a rival writer.
+ */
 export function lockLocation(store: LocalStore, table: TableName, address: LocationAddress): Lock {
-  return store.lock(table, LOCK_NAMES.location(address), describeLocation(table, address));
+  const take = (): Lock => store.lock(table, LOCK_NAMES.location(address), describeLocation(table, address));
+  try {
+    return take();
+  } catch (error) {
+    if (!hasCode(error, "LOCKED")) throw error;
+    return store.catalog.whileLocked(table, take);
+  }
 }

@@ -41,10 +41,10 @@ async function overview(tables: readonly TableInfo[]): Promise<string[]> {
 
 async function details(table: TableInfo): Promise<string[]> {
   const { alignColumns } = await import("./text-table.js");
-  const locations = table.locations.map(({ stream, partition, rows, bytes, path, error }) => {
+  const locations = table.locations.map(({ stream, partition, format, rows, bytes, path, error }) => {
     return [
-      stream === null ? "-" : (partition ?? "null"),
-      stream ?? "-",
+      partition ?? (stream !== null || path.includes("=") ? "null" : "-"),
+      stream ?? (format === "parquet" ? "(merged)" : "-"),
       error ? "?" : digits(rows),
       byteSize(bytes),
       path,

@@ -2,10 +2,14 @@
 import { createRequire } from "node:module";
 import { Command, CommanderError } from "commander";
 import { SplayedError } from "../errors.js";
+import { alterCommand } from "./alter.js";
+import { backupCommand } from "./backup.js";
 import { demoCommand } from "./demo.js";
+import { dropCommand } from "./drop.js";
 import { importCommand } from "./import.js";
 import { indexCommand } from "./index-command.js";
 import { infoCommand } from "./info.js";
+import { mergeCommand } from "./merge.js";
 import { queryCommand } from "./query.js";
 import { repairCommand } from "./repair.js";
 import { printable } from "./terminal.js";
@@ -28,7 +32,11 @@ for (const command of [
   queryCommand(),
   infoCommand(),
   watchCommand(),
+  mergeCommand(),
   indexCommand(),
+  alterCommand(),
+  dropCommand(),
+  backupCommand(),
   verifyCommand(),
   repairCommand(),
   demoCommand(),

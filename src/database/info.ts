@@ -1,20 +1,24 @@
 import { relative, sep } from "node:path";
 import { SplayedError } from "../errors.js";
+import { HistoryLocation } from "../locations/history-location.js";
 import { PollingTableLocationProvider } from "../locations/polling-provider.js";
 import type { SplayedTableLocation } from "../locations/splayed-location.js";
 import type { LocalStore } from "../locations/store.js";
 import { splitTableName } from "../schema/definition.js";
 
+type StoredLocation = SplayedTableLocation | HistoryLocation;
+
 /** One location of a table. */
 export interface LocationInfo {
-  /** Null, like `partition`, for a table that is not partitioned. */
+  /** Null for history and, like `partition`, for a table that is not partitioned. */
   readonly stream: string | null;
   readonly partition: string | null;
+  /** `splayed` or `parquet`. */
   readonly format: string;
   readonly rows: number;
-  /** The committed length of its column files. */
+  /** The committed length of its files. */
   readonly bytes: number;
-  /** Its folder, relative to the database's. */
+  /** Its folder or its Parquet file, relative to the database's folder. */
   readonly path: string;
   /** Present if it cannot be read. Its rows and bytes then count as 0. */
   readonly error?: string;
@@ -34,7 +38,7 @@ export interface TableInfo {
 export function tableInfo(store: LocalStore, name: string): TableInfo {
   try {
     const { definition } = store.catalog.get(splitTableName(name));
-    const found = new PollingTableLocationProvider(store, definition).refresh() as SplayedTableLocation[];
+    const found = new PollingTableLocationProvider(store, definition).refresh() as StoredLocation[];
     const locations = found.map((location) => locationInfo(store, location));
     return {
       name: definition.name,
@@ -48,9 +52,12 @@ export function tableInfo(store: LocalStore, name: string): TableInfo {
   }
 }
 
-function locationInfo(store: LocalStore, location: SplayedTableLocation): LocationInfo {
+function locationInfo(store: LocalStore, location: StoredLocation): LocationInfo {
   const { key, format, error } = location;
-  const path = relative(store.root, location.folder).replaceAll(sep, "/");
+  const path = relative(store.root, location instanceof HistoryLocation ? location.path : location.folder).replaceAll(
+    sep,
+    "/",
+  );
   const size = error ? { rows: 0, bytes: 0 } : { rows: location.size ?? 0, bytes: location.bytes };
   return {
     stream: key.stream,

@@ -1,11 +1,13 @@
 import { join, resolve } from "node:path";
 import { quote, SplayedError } from "../errors.js";
 import { DEFINITIONS_FOLDER, SIZE_FILE } from "../format/layout.js";
+import { findParquetFiles } from "../locations/hive-folder.js";
 import { locationKey, SPLAYED_KEY } from "../locations/location-key.js";
 import { TableLocationProvider } from "../locations/provider.js";
 import { SplayedTableLocation } from "../locations/splayed-location.js";
 import { LocalStore } from "../locations/store.js";
 import type { TableDefinition } from "../schema/definition.js";
+import { parquetTable } from "./parquet-table.js";
 import { type Table, tableOver } from "./table.js";
 
 const POLL_MILLIS = 100;
@@ -44,7 +46,7 @@ class FolderProvider extends TableLocationProvider {
   }
 }
 
-/** A location's folder as a table, by the definition that it carries. Undefined if the folder is a whole database. */
+/** A location's folder, a Parquet file or a folder of them, as a table. Undefined if the path is a whole database. */
 export function openLocationFolder(path: string): { table: Table; close(): void } | undefined {
   const folder = resolve(path);
   const store = new LocalStore(folder, { readOnly: true });
@@ -55,9 +57,17 @@ export function openLocationFolder(path: string): { table: Table; close(): void 
     const isNamespace = (name: string): boolean =>
       files.kindOf(join(folder, name)) === "folder" && files.list(join(folder, name)).includes(DEFINITIONS_FOLDER);
     if (names.some(isNamespace)) return undefined;
-    const problem = kind === "missing" ? "it does not exist" : `it is not a folder with a ${SIZE_FILE}`;
-    const message = `There is no location at ${quote(folder)}: ${problem}. Give a database and a table, or a location's folder.`;
-    throw new SplayedError("NOT_FOUND", message, { file: folder });
+    const found = findParquetFiles(files, folder);
+    if (found.length > 0) return { table: parquetTable(store, found), close: () => store.close() };
+    const problem = {
+      missing: "it does not exist",
+      file: "it is not a Parquet file",
+      folder: `it has no ${SIZE_FILE} and no Parquet file`,
+    }[kind];
+    const advice = "Give a database and a table, a location's folder, a Parquet file or a folder of them.";
+    throw new SplayedError("NOT_FOUND", `There is no location at ${quote(folder)}: ${problem}. ${advice}`, {
+      file: folder,
+    });
   }
   const { definition, partition } = new SplayedTableLocation(store, folder, SPLAYED_KEY, false).checkpoint.description;
   const key = locationKey(definition, { stream: null, partition }) ?? SPLAYED_KEY;

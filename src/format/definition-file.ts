@@ -1,10 +1,7 @@
-import { damaged } from "../io/io-error.js";
 import { definitionFrom } from "../schema/define-table.js";
 import type { DefinitionData, TableDefinition } from "../schema/definition.js";
-import { parseJson } from "../schema/json-text.js";
 import type { JsonValue } from "../schema/row-types.js";
-import { checksum } from "./checksum.js";
-import { FORMAT_VERSION, newerFormat } from "./version.js";
+import { decodeCheckedJson, encodeCheckedJson } from "./checked-json.js";
 
 /** What a database knows of a table, apart from its rows. */
 export interface StoredTable {
@@ -13,28 +10,15 @@ export interface StoredTable {
   readonly importSettings?: JsonValue;
 }
 
-/** The checksum covers the content written compactly, so an editor's change of line endings does no harm. */
-const checksumOf = (content: object): number => checksum(Buffer.from(JSON.stringify(content)));
-
 /** The bytes of a file in `Definitions/`. */
 export function encodeDefinitionFile({ definition, importSettings }: StoredTable): Buffer {
-  const content = { format: FORMAT_VERSION, definition, importSettings };
-  return Buffer.from(`${JSON.stringify({ ...content, crc32: checksumOf(content) }, null, 2)}\n`);
+  return encodeCheckedJson({ definition, importSettings });
 }
 
 /** Reads a file in `Definitions/`. */
 export function decodeDefinitionFile(bytes: Buffer, file: string): StoredTable {
-  const { crc32, ...content } = Object(parseJson(bytes.toString())) as {
-    crc32?: unknown;
-    format?: unknown;
-    definition: DefinitionData;
-    importSettings?: JsonValue;
-  };
-  if (typeof content.format === "number" && content.format > FORMAT_VERSION) throw newerFormat(file, content.format);
-  if (crc32 !== checksumOf(content)) throw damaged(file, "it fails its checksum, and cannot be edited by hand");
-  try {
-    return { definition: definitionFrom(content.definition), importSettings: content.importSettings };
-  } catch (error) {
-    throw damaged(file, `its definition makes no sense (${(error as Error).message})`);
-  }
+  return decodeCheckedJson(bytes, file, (fields: { definition: DefinitionData; importSettings?: JsonValue }) => ({
+    definition: definitionFrom(fields.definition),
+    importSettings: fields.importSettings,
+  }));
 }

@@ -2,7 +2,8 @@ import { crc32 } from "node:zlib";
 
 /** Leaves room, within a file system's 255 bytes, for a suffix or for two names in a lock's name. */
 const LONGEST_NAME = 120;
-const NULL_PARTITION = "__HIVE_DEFAULT_PARTITION__";
+/** How Hive, and so how we, write a null partition value in a path. */
+export const NULL_PARTITION = "__HIVE_DEFAULT_PARTITION__";
 const EMPTY_PARTITION = "__EMPTY__";
 const WINDOWS_DEVICE = /^(?:con|prn|aux|nul|com\d|lpt\d)$/i;
 

@@ -10,8 +10,8 @@ import type { Columns } from "../schema/row-types.js";
 import { suggest } from "../schema/suggest.js";
 import type { LocalStore } from "./store.js";
 
-/** The definition lock is held only while one small file is replaced. */
-const LOCK_PATIENCE_MILLIS = 10_000;
+/** The definition lock is held only for a few syncs at a time. */
+const LOCK_PATIENCE_MILLIS = 60_000;
 
 /** The definitions of a database's tables. */
 export class Catalog {
@@ -77,14 +77,23 @@ export class Catalog {
   update(name: TableName, change: (stored: StoredTable | undefined) => StoredTable): void {
     const { files, root } = this.#store;
     const file = this.#store.layout(name).definitionFile;
-    const lock = this.#lock(name);
-    try {
+    this.whileLocked(name, () => {
       const stored = this.find(name);
       if (!stored) this.checkNewName(name);
-      const bytes = encodeDefinitionFile(change(stored));
+      const changed = change(stored);
+      if (stored) checkIdsAreNew(stored.definition, changed.definition);
+      const bytes = encodeDefinitionFile(changed);
       files.makeFolders(dirname(file));
       if (!stored || !bytes.equals(encodeDefinitionFile(stored))) files.replace(file, bytes);
       files.syncFolders(dirname(file), root);
+    });
+  }
+
+  /** @internal Runs a short step with the definition's lock, waiting for that if need be. */
+  whileLocked<T>(name: TableName, step: () => T): T {
+    const lock = this.#lock(name);
+    try {
+      return step();
     } finally {
       lock.release();
     }
@@ -110,6 +119,15 @@ export class Catalog {
 }
 
 const fullName = ({ namespace, table }: TableName): string => `${namespace}.${table}`;
+
+/** A column with a dropped one's id would have that one's values. */
+function checkIdsAreNew(before: TableDefinition, after: TableDefinition): void {
+  const known = new Set(before.columns.map(({ id }) => id));
+  const reused = after.columns.find(({ id }) => id < before.nextColumnId && !known.has(id));
+  if (!reused) return;
+  const message = `Column ${quote(reused.name)} would take the id of a dropped column. Add it with splayed alter first.`;
+  throw new SplayedError("BAD_DEFINITION", message, { table: after.name, column: reused.name });
+}
 
 /** Refuses a name that is too long for a path, or that differs only in case from one of the encoded `siblings`. */
 export function checkPathName(name: string, kind: string, siblings: readonly string[]): void {

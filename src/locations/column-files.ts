@@ -15,7 +15,7 @@ export class ColumnFiles implements Resident {
   /** May be moved on to a later state of the same files. */
   state: ColumnState;
   readonly store: LocalStore;
-  readonly folder: string;
+  folder: string;
   readonly #handles = new Map<FileRole, PooledFile>();
   readonly #data: BlockCheckedFile;
   readonly #blocks: LoadedFile;
@@ -98,7 +98,7 @@ export class ColumnFiles implements Resident {
   dictionary(): SymbolDictionary {
     const dictionary = this.#dictionary ?? new SymbolDictionary(this.store, this.folder, this.state);
     this.#dictionary = dictionary.load(this.state);
-    this.store.dictionaries.used(this, dictionary.byteSize);
+    this.store.residents.used(this, dictionary.byteSize);
     return dictionary;
   }
 
@@ -106,10 +106,17 @@ export class ColumnFiles implements Resident {
     this.#dictionary = undefined;
   }
 
+  /** Follows the files to the folder that they are in now. */
+  movedTo(folder: string): void {
+    this.close();
+    this.folder = folder;
+    for (const [role, file] of this.#handles) file.path = join(folder, this.state.files[role].name);
+  }
+
   /** Gives up descriptors and the dictionary. Reading again brings them back. */
   close(): void {
     for (const file of this.#handles.values()) file.close();
-    this.store.dictionaries.forget(this);
+    this.store.residents.forget(this);
     this.unload();
   }
 }

@@ -1,4 +1,4 @@
-import { join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { hasCode, SplayedError } from "../errors.js";
 import { checksum } from "../format/checksum.js";
 import {
@@ -27,7 +27,7 @@ export interface IndexHome extends ColumnReaders {
   /** Where the index's files are. */
   readonly folder: string;
   readonly size: number | null;
-  /** Throws if what looks like damage is in fact the location's removal. */
+  /** Throws if what looks like damage is in fact the location's removal. If it is a move, `folder` follows it. */
   checkPresent?(): void;
 }
 
@@ -68,7 +68,8 @@ export class DataIndex {
   }
 
   /** @internal The rows of this span that have one of these distinct keys. Undefined in a block that is still open. */
-  match({ first, span }: RowSlice, keys: readonly string[]): RowSlice | undefined {
+  match(rows: RowSlice, keys: readonly string[]): RowSlice | undefined {
+    const { first, span } = rows;
     const block = Math.floor((first % REGION_ROWS) / BLOCK_ROWS);
     if (block * INDEX_RECORD_BYTES >= this.state.directory.length) return undefined;
     const byBucket = new Map<number, string[]>();
@@ -85,7 +86,7 @@ export class DataIndex {
     try {
       for (const [bucket, wanted] of byBucket) findInBucket(this.#read(block, bucket), wanted, mark);
     } catch (error) {
-      if (hasCode(error, "DAMAGED")) this.#home.checkPresent?.();
+      if (hasCode(error, "DAMAGED") && this.#hasMoved()) return this.match(rows, keys);
       throw error instanceof RangeError ? damaged(this.#buckets.path, `block ${block} makes no sense`) : error;
     }
     return { first, span, mask, count };
@@ -94,6 +95,17 @@ export class DataIndex {
   /** @internal Gives up its descriptor. Reading again brings it back. */
   close(): void {
     this.#buckets.close();
+  }
+
+  #hasMoved(): boolean {
+    this.#home.checkPresent?.();
+    const { folder } = this.#home;
+    if (dirname(this.#buckets.path) === folder) return false;
+    for (const file of [this.#buckets, this.#directory.file]) {
+      file.close();
+      file.path = join(folder, basename(file.path));
+    }
+    return true;
   }
 
   #read(block: number, bucket: number): Buffer {

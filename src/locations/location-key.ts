@@ -22,14 +22,22 @@ export function locationKey(definition: TableDefinition, address: LocationAddres
   return value !== undefined && type.print(value, UTC) === partition ? { stream, partition, value } : undefined;
 }
 
-/** The order of a table's rows: by partition value, then by stream. */
+/** The key of the history of the partition that a key is in. */
+export function historyKey({ partition, value }: TableLocationKey): TableLocationKey {
+  return { stream: null, partition, value, isHistory: true };
+}
+
+/** The order of a table's rows: by partition value, then its history, then by stream. */
 export function compareKeys(a: TableLocationKey, b: TableLocationKey): number {
   return (
-    compareValues(a.value, b.value) || compareValues(a.stream, b.stream) || compareValues(a.partition, b.partition)
+    compareValues(a.value, b.value) ||
+    Number(!a.isHistory) - Number(!b.isHistory) ||
+    compareValues(a.stream, b.stream) ||
+    compareValues(a.partition, b.partition)
   );
 }
 
 /** Text that is the same for two addresses exactly when they are. */
-export function addressId({ stream, partition }: LocationAddress): string {
-  return `${stream?.length}:${stream}${partition === null ? "" : `:${partition}`}`;
+export function addressId({ stream, partition, isHistory }: LocationAddress): string {
+  return `${isHistory ? "history" : stream?.length}:${stream}${partition === null ? "" : `:${partition}`}`;
 }

@@ -73,7 +73,7 @@ export abstract class TableLocationProvider implements ProviderTraits {
     const isPartial = filter !== undefined && this.updateMode !== "static" && this.updateMode !== "append-only";
     this.transaction(() => this.discover(isPartial ? filter : undefined));
     this.#isInitialized ||= !isPartial;
-    return this.#known(filter);
+    return this.#inOrder(filter);
   }
 
   /** Refreshes, unless that has been done. */
@@ -85,7 +85,7 @@ export abstract class TableLocationProvider implements ProviderTraits {
   /** The known keys, in order. */
   locationKeys(filter?: KeyFilter): TableLocationKey[] {
     this.ensureInitialized();
-    return this.#known(filter).map(({ key }) => key);
+    return this.#inOrder(filter).map(({ key }) => key);
   }
 
   /** Whether a location is known at this address. */
@@ -129,6 +129,14 @@ export abstract class TableLocationProvider implements ProviderTraits {
 
   /** Stops watching. Called when the last listener leaves. */
   protected deactivate(): void {}
+
+  /** @internal Hears that a location has gone, in time to add what takes its place to the same update. */
+  protected forgot(_location: TableLocation): void {}
+
+  /** @internal As {@link locationIfPresent}, with no first refresh. */
+  protected known(address: LocationAddress): TableLocation | undefined {
+    return this.#locations.get(addressId(address));
+  }
 
   /** Groups the additions and removals that `work` makes, so that listeners get them as one update. */
   protected transaction(work: () => void): void {
@@ -175,7 +183,7 @@ export abstract class TableLocationProvider implements ProviderTraits {
     }
   }
 
-  #known(filter: KeyFilter | undefined): TableLocation[] {
+  #inOrder(filter: KeyFilter | undefined): TableLocation[] {
     const all = [...this.#locations.values()];
     return inKeyOrder(filter ? all.filter(({ key }) => filter(key)) : all);
   }
@@ -186,6 +194,7 @@ export abstract class TableLocationProvider implements ProviderTraits {
       // One that comes and goes within a transaction is never heard of.
       if (this.#pending?.added.delete(location)) location.release();
       else this.#pending?.removed.push(location);
+      this.forgot(location);
     });
   }
 

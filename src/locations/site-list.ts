@@ -102,6 +102,6 @@ export class SiteList {
  * A writer flushes yesterday before today. Reading today first means that whoever sees a row of today also sees the
  * rows that were flushed before it.
  */
-export function descending(sites: Site[]): Site[] {
+export function descending<S extends Pick<Site, "key">>(sites: S[]): S[] {
   return sites.sort((a, b) => compareKeys(b.key, a.key));
 }

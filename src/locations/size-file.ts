@@ -94,7 +94,13 @@ export function newestIntact(
   return base;
 }
 
-function checkSince(store: LocalStore, folder: string, checkpoint: Checkpoint, base: Checkpoint | undefined): void {
+/** Checks the bytes that a checkpoint has beyond `base`, or all of them. */
+export function checkSince(
+  store: LocalStore,
+  folder: string,
+  checkpoint: Checkpoint,
+  base: Checkpoint | undefined,
+): void {
   const earlier = new Map(base?.columns.map((state) => [state.files.data.name, state]));
   for (const [index, { type }] of checkpoint.description.definition.storedColumns.entries()) {
     const state = checkpoint.columns[index];

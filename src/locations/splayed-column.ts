@@ -1,4 +1,4 @@
-import { hasCode, quote, SplayedError } from "../errors.js";
+import { hasCode, SplayedError } from "../errors.js";
 import type { Checkpoint } from "../format/checkpoint.js";
 import type { Figures } from "../kernels/figures.js";
 import { BLOCK_ROWS, LANES, type NumberArray } from "../kernels/lanes.js";
@@ -7,9 +7,9 @@ import type { ColumnReader, Dictionary } from "../rows/column-source.js";
 import type { RowSlice } from "../rows/row-slice.js";
 import type { FixedType } from "../schema/column-type.js";
 import type { ColumnDefinition } from "../schema/definition.js";
-import { canWiden, isSameType } from "../schema/evolution.js";
 import { decodeRows, fillNumbers } from "./column-decoders.js";
 import { ColumnFiles } from "./column-files.js";
+import { checkReadable } from "./read-errors.js";
 import type { LocalStore } from "./store.js";
 import { widenFigures, widenNumbers } from "./widening.js";
 
@@ -19,7 +19,7 @@ export interface ColumnHome {
   readonly folder: string;
   /** The latest checkpoint that is known. */
   readonly checkpoint: Checkpoint;
-  /** Throws if what looks like damage is in fact the location's removal. */
+  /** Throws if what looks like damage is in fact the location's removal. If it is a move, `folder` follows it. */
   checkPresent?(): void;
 }
 
@@ -85,8 +85,11 @@ export class SplayedColumn implements ColumnReader {
     try {
       return read();
     } catch (error) {
-      if (hasCode(error, "DAMAGED")) this.#home.checkPresent?.();
-      throw error;
+      if (!hasCode(error, "DAMAGED")) throw error;
+      this.#home.checkPresent?.();
+      if (!this.#files || this.#files.folder === this.#home.folder) throw error;
+      this.#files.movedTo(this.#home.folder);
+      return this.#reading(read);
     }
   }
 
@@ -103,19 +106,11 @@ export class SplayedColumn implements ColumnReader {
     if (this.#files && state?.files.data.name === this.#files.state.files.data.name) {
       this.#files.state = state;
     } else {
-      if (state) this.#checkReadable(storedColumns[index]);
+      if (state) checkReadable(storedColumns[index], this.#column, folder);
       this.close();
       this.#files = state && new ColumnFiles(store, folder, storedColumns[index].type, state);
     }
     this.#knownRows = checkpoint.rows;
     return this.#files;
-  }
-
-  #checkReadable(stored: ColumnDefinition): void {
-    const { name, type } = this.#column;
-    if (stored.name === name && (isSameType(stored.type, type) || canWiden(stored.type, type))) return;
-    const found = `${this.#home.folder} has ${quote(stored.name)} (${stored.type.name})`;
-    const message = `${found} where the table has ${quote(name)} (${type.name}). If the table was altered, open it again.`;
-    throw new SplayedError("DEFINITION_MISMATCH", message, { file: this.#home.folder, column: name });
   }
 }

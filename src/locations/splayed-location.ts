@@ -1,7 +1,7 @@
 import { sep } from "node:path";
-import { hasCode, SplayedError } from "../errors.js";
+import { hasCode } from "../errors.js";
 import { type Checkpoint, decodeSummary, filesOf, type SortColumn } from "../format/checkpoint.js";
-import { SIZE_FILE } from "../format/layout.js";
+import { retiredFolder, SIZE_FILE } from "../format/layout.js";
 import { newestOf, type SlotRecord, type Slots } from "../format/slots.js";
 import { FORMAT_VERSION } from "../format/version.js";
 import { damaged } from "../io/io-error.js";
@@ -10,10 +10,11 @@ import type { ColumnDefinition } from "../schema/definition.js";
 import { type Indexes, isSameIndex } from "../schema/indexes.js";
 import { DataIndex } from "./data-index.js";
 import type { TableLocationKey } from "./location-key.js";
+import { removedWhileRead } from "./read-errors.js";
 import { candidatesIn, newestIntact, readSlots, StoredCheckpoint } from "./size-file.js";
 import { type ColumnHome, SplayedColumn } from "./splayed-column.js";
 import type { LocalStore } from "./store.js";
-import { TableLocation } from "./table-location.js";
+import { type Part, TableLocation } from "./table-location.js";
 
 /**
  * One generation of a folder of column files. When the folder is replaced or goes back in time, this location is
@@ -24,7 +25,9 @@ export class SplayedTableLocation extends TableLocation implements ColumnHome {
   readonly formatVersion = FORMAT_VERSION;
   /** @internal */
   readonly store: LocalStore;
-  readonly folder: string;
+  /** Where its files are. They move once a merge has retired them. */
+  folder: string;
+  readonly #home: string;
   readonly #sharesCache: boolean;
   #current: StoredCheckpoint | undefined;
   /** The highest sequence number that has been judged. */
@@ -36,20 +39,25 @@ export class SplayedTableLocation extends TableLocation implements ColumnHome {
   constructor(store: LocalStore, folder: string, key: TableLocationKey, sharesCache: boolean) {
     super(key);
     this.store = store;
-    this.folder = folder;
+    this.folder = this.#home = folder;
     this.#sharesCache = sharesCache;
   }
 
   /** @internal */
   get checkpoint(): Checkpoint {
     if (!this.#current && !this.error) this.refresh();
-    if (!this.#current) throw this.error ?? this.#removedError();
+    if (!this.#current) throw this.error ?? removedWhileRead(this.#home);
     return this.#current.checkpoint;
   }
 
   /** The committed length of its column files. */
   get bytes(): number {
     return filesOf(this.checkpoint).reduce((sum, { length }) => sum + length, 0);
+  }
+
+  /** @internal */
+  override get parts(): readonly Part[] {
+    return this.#current ? [this.#current.summary] : [];
   }
 
   override get sortedColumns(): readonly SortColumn[] {
@@ -102,8 +110,13 @@ export class SplayedTableLocation extends TableLocation implements ColumnHome {
 
   /** @internal */
   checkPresent(): void {
+    const retired = this.#current && retiredFolder(this.#home, this.#current.summary.generation);
+    if (retired && this.store.files.kindOf(retired) === "folder") {
+      this.folder = retired;
+      return;
+    }
     this.refresh();
-    if (this.isRemoved) throw this.#removedError();
+    if (this.isRemoved) throw removedWhileRead(this.#home);
   }
 
   protected override closeFiles(): void {
@@ -112,14 +125,14 @@ export class SplayedTableLocation extends TableLocation implements ColumnHome {
   }
 
   get #sizeFile(): string {
-    return this.folder + sep + SIZE_FILE;
+    return this.#home + sep + SIZE_FILE;
   }
 
   /** Undefined if there is no location here. */
   #readSlots(): Slots | undefined {
     const { files } = this.store;
     const slots = readSlots(files, this.#sizeFile);
-    if (slots || !files.list(this.folder).some((name) => name.endsWith(".dat"))) return slots;
+    if (slots || !files.list(this.#home).some((name) => name.endsWith(".dat"))) return slots;
     // A folder gets its name only once it has a checkpoint. Look again, in case that was a moment ago.
     const late = readSlots(files, this.#sizeFile);
     if (!late) throw damaged(this.#sizeFile, "it is missing");
@@ -142,7 +155,7 @@ export class SplayedTableLocation extends TableLocation implements ColumnHome {
     const { unforced, forced } = candidatesIn(slots, file);
     const base = isLater && current.record.sequence > (forced?.record.sequence ?? -1) ? current : forced;
     const untried = unforced.filter(({ record }) => record.sequence > (base?.record.sequence ?? -1));
-    const chosen = newestIntact(this.store, this.folder, untried, base);
+    const chosen = newestIntact(this.store, this.#home, untried, base);
     this.#judged = newest.sequence;
     return chosen;
   }
@@ -150,10 +163,5 @@ export class SplayedTableLocation extends TableLocation implements ColumnHome {
   #isContinuedBy({ summary }: StoredCheckpoint): boolean {
     const before = this.#current?.summary;
     return !before || (summary.generation === before.generation && summary.rows >= before.rows);
-  }
-
-  #removedError(): SplayedError {
-    const message = `${this.folder} was removed or replaced while it was being read. Run the query again.`;
-    return new SplayedError("LOCATION_REMOVED", message, { file: this.folder });
   }
 }

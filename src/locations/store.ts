@@ -10,7 +10,7 @@ import type { TableName } from "../schema/definition.js";
 import { Catalog } from "./catalog.js";
 import { ResidentSet } from "./resident-set.js";
 
-const DICTIONARY_BUDGET_BYTES = 64 * 2 ** 20;
+const RESIDENT_BUDGET_BYTES = 64 * 2 ** 20;
 
 /** How a store is opened. */
 export interface StoreOptions {
@@ -30,8 +30,8 @@ export class LocalStore {
   readonly files: Files;
   /** @internal */
   readonly stringCache: StringCache;
-  /** @internal The symbol dictionaries that readers have loaded. */
-  readonly dictionaries = new ResidentSet(DICTIONARY_BUDGET_BYTES);
+  /** @internal The symbol dictionaries that readers have loaded, and the Parquet pages that they have decoded. */
+  readonly residents = new ResidentSet(RESIDENT_BUDGET_BYTES);
   readonly #readOnly: boolean;
   #hasRoot = false;
 

@@ -13,6 +13,12 @@ export interface LocationListener {
   removed(location: TableLocation): void;
 }
 
+/** @internal The first so many rows of one generation of a stream's location. */
+export interface Part {
+  readonly generation: string;
+  readonly rows: number;
+}
+
 /** @internal What a location's provider does for it. */
 export interface LocationHost {
   readonly supportsSubscriptions: boolean;
@@ -95,6 +101,14 @@ export abstract class TableLocation {
   getDataIndex(..._columns: string[]): DataIndex | undefined {
     return undefined;
   }
+
+  /** @internal Which rows it holds, in terms that stay true when they are merged. */
+  get parts(): readonly Part[] {
+    return [];
+  }
+
+  /** @internal For history, the location that one of its parts was before it was merged. Throws if that has gone. */
+  retiredPart?(part: Part): TableLocation;
 
   /** Looks at the storage again, and tells the listeners what has changed. */
   abstract refresh(): void;

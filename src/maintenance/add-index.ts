@@ -2,11 +2,17 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import { LocalAppendableTable } from "../append/appendable-table.js";
 import { findLocation } from "../append/recovery.js";
 import { hasCode } from "../errors.js";
+import { findManifest, HistoryLocation } from "../locations/history-location.js";
+import { HistorySites } from "../locations/history-sites.js";
 import { type Site, SiteList } from "../locations/site-list.js";
 import type { LocalStore } from "../locations/store.js";
+import { Pacer } from "../query/work.js";
 import { splitTableName, type TableDefinition, withIndexes } from "../schema/definition.js";
-import { checkIndexes, isSameIndex } from "../schema/indexes.js";
+import { checkIndexes, type Indexes, isSameIndex } from "../schema/indexes.js";
 import { checkOptions } from "../schema/options.js";
+import { commitManifest } from "./history/commit.js";
+import { stageIndexes } from "./history/stage.js";
+import { changingHistory } from "./locks.js";
 
 /** How an index is added. */
 export interface IndexOptions {
@@ -18,7 +24,7 @@ export interface IndexOptions {
 export interface IndexResult {
   /** How many locations got it. Those that had it already are not counted. */
   readonly indexed: number;
-  /** The folders of the locations that were left alone, because a writer holds them. */
+  /** The folders of the locations that were left alone, because a writer or a merge holds them. */
   readonly skipped: readonly string[];
 }
 
@@ -34,33 +40,68 @@ export async function addIndex(
   const [index] = checkIndexes([columns], stored);
   const definition = store.catalog.register(withIndexes(stored, [index]));
   const sites = new SiteList(store, definition).all().reverse();
+  const merged = new HistorySites(store, definition).all().reverse();
   const skipped: string[] = [];
   let indexed = 0;
-  for (const [done, site] of sites.entries()) {
+  for (const [done, site] of [...sites, ...merged].entries()) {
     try {
-      if (await indexLocation(store, definition, site, index)) indexed++;
+      if (await (site.key.isHistory ? indexHistory : indexLocation)(store, definition, site, index)) indexed++;
     } catch (error) {
       if (!hasCode(error, "LOCKED")) throw error;
       skipped.push(site.folder);
     }
-    options.onProgress?.(done + 1, sites.length);
+    options.onProgress?.(done + 1, sites.length + merged.length);
     await nextTurn();
   }
   return { indexed, skipped };
 }
 
+type Place = Pick<Site, "folder" | "key">;
+
 /** A location keeps its own definition. If that is from before one of the columns, they are null and need no index. */
+function isLacking(own: TableDefinition, has: Indexes, table: TableDefinition, index: readonly string[]): boolean {
+  return (
+    !has.some((each) => isSameIndex(each, index)) && index.every((name) => own.find(name)?.id === table.column(name).id)
+  );
+}
+
 async function indexLocation(
   store: LocalStore,
   definition: TableDefinition,
-  { folder, key }: Site,
+  { folder, key }: Place,
   index: readonly string[],
 ): Promise<boolean> {
   const description = findLocation(store, folder)?.checkpoint.description;
-  if (!description || description.dataIndexes.some((own) => isSameIndex(own, index))) return false;
+  if (!description || !isLacking(description.definition, description.dataIndexes, definition, index)) return false;
   const own = description.definition;
-  if (index.some((name) => own.find(name)?.id !== definition.column(name).id)) return false;
   const location = { store, stream: key.stream, partition: key.partition };
   await new LocalAppendableTable(withIndexes(own, [index]), location, { mode: "append" }).close();
   return true;
+}
+
+function indexHistory(
+  store: LocalStore,
+  table: TableDefinition,
+  { folder, key }: Place,
+  index: readonly string[],
+): Promise<boolean> {
+  return changingHistory(store, table, async () => {
+    const manifest = findManifest(store.files, folder);
+    if (
+      !manifest ||
+      !isLacking(
+        manifest.definition,
+        manifest.indexes.map(({ columns }) => columns),
+        table,
+        index,
+      )
+    )
+      return false;
+    const location = new HistoryLocation(store, folder, key, manifest);
+    location.retain();
+    const staging = new Pacer().finish(stageIndexes(store, { ...manifest, folder }, location, [index]));
+    const added = await staging.finally(() => location.release());
+    commitManifest(store, folder, { ...manifest, indexes: [...manifest.indexes, ...added] });
+    return true;
+  });
 }

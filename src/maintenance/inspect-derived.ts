@@ -1,47 +1,50 @@
 import { join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { checksum } from "../format/checksum.js";
-import { encodeIndexBlock, type IndexState } from "../format/data-index.js";
+import { encodeIndexBlock } from "../format/data-index.js";
+import type { HistoryIndex, Manifest } from "../format/manifest.js";
 import { damaged } from "../io/io-error.js";
 import { BLOCK_ROWS } from "../kernels/lanes.js";
 import { checkExtent } from "../locations/checked-files.js";
+import type { IndexHome } from "../locations/data-index.js";
 import { keyRows } from "../locations/keyed-rows.js";
-import type { ReadBack } from "../locations/read-back.js";
 import { orderKept } from "../locations/sort-order.js";
 import { denseSlice } from "../rows/row-slice.js";
 import { type Finding, findingOf } from "./problem.js";
 
+/** What a location or a manifest claims of its rows. */
+export interface Derived extends Pick<Manifest, "definition" | "rows" | "sortedColumns" | "indexes"> {
+  /** The file that holds a column. */
+  fileOf(column: string): string;
+}
+
+type Home = Omit<IndexHome, "size">;
+
 /** Checks a location's indexes and sort order. They are held against its rows only if those `areGood`. No row is at stake. */
-export async function inspectDerived(location: ReadBack, areGood: boolean): Promise<Finding[]> {
-  const { store, folder, checkpoint } = location;
-  const { definition, dataIndexes, sortedColumns } = checkpoint.description;
+export async function inspectDerived(location: Home, derived: Derived, areGood: boolean): Promise<Finding[]> {
+  const { store, folder } = location;
+  const { definition, rows, sortedColumns } = derived;
   const findings: Finding[] = [];
-  try {
-    for (const [at, index] of checkpoint.indexes.entries()) {
-      try {
-        for (const { name, length, checksum } of Object.values(index)) {
-          store.files.reading(join(folder, name), (file) => checkExtent(file, { start: 0, end: length, checksum }));
-        }
-        if (areGood) await checkAgainstRows(location, dataIndexes[at], index);
-      } catch (error) {
-        findings.push(findingOf(error, []));
+  for (const index of derived.indexes) {
+    try {
+      for (const { name, length, checksum } of [index.buckets, index.directory]) {
+        store.files.reading(join(folder, name), (file) => checkExtent(file, { start: 0, end: length, checksum }));
       }
+      if (areGood) await checkAgainstRows(location, derived, index);
+    } catch (error) {
+      findings.push(findingOf(error, []));
     }
-    const kept = areGood ? orderKept(location, definition, sortedColumns, 0, checkpoint.rows) : sortedColumns;
-    if (kept !== sortedColumns) {
-      const column = definition.storedColumns.findIndex(({ name }) => name === sortedColumns[kept.length].column);
-      const file = join(folder, checkpoint.columns[column].files.data.name);
-      findings.push(findingOf(damaged(file, "it is not in the order that its checkpoint declares"), []));
-    }
-  } finally {
-    location.close();
+  }
+  const kept = areGood ? orderKept(location, definition, sortedColumns, 0, rows) : sortedColumns;
+  if (kept !== sortedColumns) {
+    const file = derived.fileOf(sortedColumns[kept.length].column);
+    findings.push(findingOf(damaged(file, "it is not in the order that is declared for it"), []));
   }
   return findings;
 }
 
-async function checkAgainstRows(location: ReadBack, names: readonly string[], index: IndexState): Promise<void> {
-  const { description, rows } = location.checkpoint;
-  const columns = names.map((name) => description.definition.column(name));
+async function checkAgainstRows(location: Home, { definition, rows }: Derived, index: HistoryIndex): Promise<void> {
+  const columns = index.columns.map((name) => definition.column(name));
   let [length, found] = [0, 0];
   for (let first = 0; first + BLOCK_ROWS <= rows; first += BLOCK_ROWS) {
     const { buckets, directory } = encodeIndexBlock(keyRows(location, columns, denseSlice(first, BLOCK_ROWS)), length);

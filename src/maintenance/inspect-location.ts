@@ -19,7 +19,7 @@ import { RowSet } from "../rows/row-set.js";
 import { denseSlice, type RowSlice } from "../rows/row-slice.js";
 import type { TableDefinition } from "../schema/definition.js";
 import { isEvolution } from "../schema/evolution.js";
-import { inspectDerived } from "./inspect-derived.js";
+import { type Derived, inspectDerived } from "./inspect-derived.js";
 import { addRange, checkSpareSlots, type Finding, findingOf, type RowRange } from "./problem.js";
 
 /** Values are decoded in runs of about this size, so that a block of very long ones is never in memory whole. */
@@ -72,8 +72,23 @@ export async function inspectLocation(
     }
     column.close();
   }
-  const derived = await inspectDerived(new ReadBack(store, folder, checkpoint), findings.size === 0);
+  const readBack = new ReadBack(store, folder, checkpoint);
+  const inspecting = inspectDerived(readBack, derivedOf(folder, checkpoint), findings.size === 0);
+  const derived = await inspecting.finally(() => readBack.close());
   return { checkpoint, findings: [...findings.values(), ...derived], badBlocks };
+}
+
+function derivedOf(folder: string, { description, rows, columns, indexes }: Checkpoint): Derived {
+  const { definition, sortedColumns, dataIndexes } = description;
+  const fileOf = (column: string): string =>
+    join(folder, columns[definition.storedColumns.findIndex(({ name }) => name === column)].files.data.name);
+  return {
+    definition,
+    rows,
+    sortedColumns,
+    indexes: indexes.map((index, at) => ({ ...index, columns: dataIndexes[at] })),
+    fileOf,
+  };
 }
 
 /** A location's columns, made to read whatever blocks they still can if their block records are damaged. */
@@ -126,14 +141,15 @@ function checkBlock(column: ColumnFiles, block: RowSlice, recordsAreDamaged: boo
     fillNumbers(column, lane, values, 0, block);
     actual = blockKernels().figures(lane, values);
   }
-  const fields: (keyof Figures)[] = [
-    "rows",
-    "nulls",
-    "nans",
-    "isOrdered",
-    ...(hasRange(actual) ? (["min", "max"] as const) : []),
-  ];
-  if (fields.some((field) => actual[field] !== recorded[field])) {
+  if (!areSameFigures(actual, recorded)) {
     throw damaged(column.file("data").path, `the figures of block ${index} do not match its values`);
   }
+}
+
+/** Whether what is recorded of a block is what its values show. */
+export function areSameFigures(actual: Figures, recorded: Figures): boolean {
+  const extremes = hasRange(actual) ? (["min", "max"] as const) : [];
+  return (["rows", "nulls", "nans", "isOrdered", ...extremes] as const).every(
+    (field) => actual[field] === recorded[field],
+  );
 }

@@ -61,3 +61,13 @@ function badSlots(bytes: Buffer, file: string): number[] {
     return padding?.every((byte) => byte === 0) ? [] : [slot];
   });
 }
+
+/** Undefined if `read` meets damage. A newer format is not damage, and must stop the job. */
+export function unlessDamaged<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (hasCode(error, "DAMAGED")) return undefined;
+    throw error;
+  }
+}

@@ -1,23 +1,28 @@
 import { dirname, join } from "node:path";
 import { LocalAppendableTable } from "../append/appendable-table.js";
 import { findLocation } from "../append/recovery.js";
+import { isAbsorbed } from "../append/retire.js";
 import { settledSlotFile } from "../append/slot-file.js";
 import { lockLocation } from "../append/writable-location.js";
-import { hasCode, quote, SplayedError } from "../errors.js";
+import { quote, SplayedError } from "../errors.js";
 import { type Checkpoint, filesOf } from "../format/checkpoint.js";
 import { LOCK_NAMES, SIZE_FILE } from "../format/layout.js";
 import { decodeName } from "../format/names.js";
 import { newestOf, type SlotRecord } from "../format/slots.js";
 import { decodeStreamRecord, encodeStreamRecord } from "../format/stream-record.js";
 import { BLOCK_ROWS } from "../kernels/lanes.js";
+import { findManifest } from "../locations/history-location.js";
+import { HistorySites } from "../locations/history-sites.js";
 import { type Site, SiteList } from "../locations/site-list.js";
 import { readSlots } from "../locations/size-file.js";
 import type { LocalStore } from "../locations/store.js";
 import { RowSet } from "../rows/row-set.js";
 import { splitTableName, type TableDefinition, type TableName } from "../schema/definition.js";
 import { isEvolution } from "../schema/evolution.js";
+import { repairHistory } from "./history/repair.js";
 import { decodeBlock, type Inspection, inspectLocation, salvageColumns } from "./inspect-location.js";
-import { addRange, findingOf, type RowRange } from "./problem.js";
+import { changingHistory } from "./locks.js";
+import { addRange, findingOf, type RowRange, unlessDamaged } from "./problem.js";
 import { Aside } from "./set-aside.js";
 import { locationFolders, streamFiles } from "./table-folders.js";
 import { inspectDefinition, inspectStream } from "./verify.js";
@@ -42,10 +47,19 @@ export async function repair(store: LocalStore, table: string): Promise<Repair[]
   for (const file of streamFiles(store, store.layout(name).streamsFolder)) {
     if (inspectStream(store, file).length > 0) repairs.push(repairStream(store, name, file, aside));
   }
-  for (const site of new SiteList(store, definition).all().reverse()) {
-    const inspection = await inspectLocation(store, definition, site);
-    if (inspection?.findings.length) repairs.push(await repairLocation(store, definition, site, inspection, aside));
-  }
+  const history = new HistorySites(store, definition);
+  await changingHistory(store, definition, async () => {
+    for (const site of history.all().reverse()) {
+      const repaired = await repairHistory(store, definition, site, aside);
+      if (repaired) repairs.push(repaired);
+    }
+    for (const site of new SiteList(store, definition).all().reverse()) {
+      const inspection = await inspectLocation(store, definition, site);
+      if (!inspection?.findings.length) continue;
+      if (isAbsorbed(findManifest(store.files, history.of(site.key).folder), inspection.checkpoint)) continue;
+      repairs.push(await repairLocation(store, definition, site, inspection, aside));
+    }
+  });
   return repairs;
 }
 
@@ -55,12 +69,11 @@ function repairDefinition(store: LocalStore, name: TableName, aside: Aside): Rep
   const folders = locationFolders(store).get(fullName) ?? [];
   if (inspectDefinition(store, name, folders.length > 0).definition) return [];
   unlessDamaged(() => store.catalog.find(name));
-  const copies = folders.flatMap(
-    (folder) => unlessDamaged(() => findLocation(store, folder)?.checkpoint.description.definition) ?? [],
-  );
-  const highestId = ({ columns }: TableDefinition): number => Math.max(...columns.map(({ id }) => id));
+  const copyIn = (folder: string): TableDefinition | undefined =>
+    (findLocation(store, folder)?.checkpoint.description ?? findManifest(store.files, folder))?.definition;
+  const copies = folders.flatMap((folder) => unlessDamaged(() => copyIn(folder)) ?? []);
   const definition = copies
-    .sort((a, b) => highestId(b) - highestId(a))
+    .sort((a, b) => b.nextColumnId - a.nextColumnId)
     .find((candidate) => candidate.name === fullName && copies.every((copy) => isEvolution(copy, candidate)));
   const path = store.layout(name).definitionFile;
   if (!definition) {
@@ -120,7 +133,7 @@ async function repairLocation(
   }
 
   // Nothing shows until it is closed, so a crash on the way leaves the location as it was.
-  const table = new LocalAppendableTable(own, location, { mode: "replace" });
+  const table = new LocalAppendableTable(own, location, { mode: "replace", isRepair: true });
   try {
     checkUnchanged(store, path, checkpoint);
     const copy = aside.copy(path);
@@ -165,14 +178,4 @@ function checkUnchanged(store: LocalStore, folder: string, inspected: Checkpoint
   const now = findLocation(store, folder)?.checkpoint;
   if (now?.generation === inspected.generation && now.rows === inspected.rows) return;
   throw new SplayedError("BAD_STATE", `${folder} was written to during the repair. Stop its writer and try again.`);
-}
-
-/** Undefined if `read` meets damage. A newer format is not damage, and must stop the repair. */
-function unlessDamaged<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch (error) {
-    if (hasCode(error, "DAMAGED")) return undefined;
-    throw error;
-  }
 }

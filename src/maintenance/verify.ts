@@ -1,13 +1,19 @@
 import { findLocation } from "../append/recovery.js";
+import { isAbsorbed } from "../append/retire.js";
+import { hasCode } from "../errors.js";
+import type { Manifest } from "../format/manifest.js";
 import { newestOf, type SlotRecord } from "../format/slots.js";
 import { decodeStreamRecord } from "../format/stream-record.js";
 import { damaged } from "../io/io-error.js";
-import { type Site, SiteList } from "../locations/site-list.js";
+import { findManifest, HistoryLocation } from "../locations/history-location.js";
+import type { Site } from "../locations/site-list.js";
 import { readSlots } from "../locations/size-file.js";
 import type { LocalStore } from "../locations/store.js";
 import { compareText } from "../schema/compare.js";
 import { splitTableName, type TableDefinition, type TableName } from "../schema/definition.js";
+import { inspectHistory } from "./history/inspect.js";
 import { type Inspection, inspectLocation } from "./inspect-location.js";
+import { type Partition, partitionsOf } from "./partitions.js";
 import { checkSpareSlots, type Finding, findingOf, type Problem } from "./problem.js";
 import { locationFolders, streamFiles } from "./table-folders.js";
 
@@ -31,12 +37,12 @@ export async function verify(store: LocalStore, table?: string): Promise<VerifyR
     const { definition, findings } = inspectDefinition(store, name, folders.has(fullName));
     for (const file of streamFiles(store, store.layout(name).streamsFolder))
       findings.push(...inspectStream(store, file));
-    for (const site of definition ? new SiteList(store, definition).all().reverse() : []) {
-      const inspection = await inspectSteadily(store, definition as TableDefinition, site);
-      if (!inspection) continue;
-      result.locations++;
-      result.rows += inspection.checkpoint?.rows ?? 0;
-      findings.push(...inspection.findings);
+    for (const partition of definition ? partitionsOf(store, definition) : []) {
+      for (const { rows, findings: more } of await inspectPartition(store, definition as TableDefinition, partition)) {
+        result.locations++;
+        result.rows += rows;
+        findings.push(...more);
+      }
     }
     result.problems.push(...findings.map((finding) => ({ table: fullName, ...finding })));
   }
@@ -66,6 +72,48 @@ export function inspectStream(store: LocalStore, file: string): Finding[] {
   } catch (error) {
     return [findingOf(error, [])];
   }
+}
+
+interface Inspected {
+  readonly rows: number;
+  readonly findings: readonly Finding[];
+}
+
+/** History is read last, as by any reader, and a location that it has absorbed no longer counts. */
+async function inspectPartition(
+  store: LocalStore,
+  definition: TableDefinition,
+  partition: Partition,
+): Promise<Inspected[]> {
+  const inspections: Inspection[] = [];
+  for (const site of partition.sites) {
+    const inspection = await inspectSteadily(store, definition, site);
+    if (inspection) inspections.push(inspection);
+  }
+  const history = await inspectMerged(store, definition, partition);
+  const live = inspections.filter(({ checkpoint }) => !isAbsorbed(history?.manifest, checkpoint));
+  return [
+    ...(history ? [history] : []),
+    ...live.map(({ checkpoint, findings }) => ({ rows: checkpoint?.rows ?? 0, findings })),
+  ];
+}
+
+async function inspectMerged(
+  store: LocalStore,
+  definition: TableDefinition,
+  partition: Partition,
+): Promise<(Inspected & { manifest?: Manifest }) | undefined> {
+  const { folder, key } = partition;
+  try {
+    const manifest = findManifest(store.files, folder);
+    if (!manifest) return undefined;
+    const { findings } = await inspectHistory(new HistoryLocation(store, folder, key, manifest), definition);
+    if (findings.length === 0 || findManifest(store.files, folder)?.id === manifest.id)
+      return { manifest, rows: manifest.rows, findings };
+  } catch (error) {
+    if (!hasCode(error, "LOCATION_REMOVED")) return { rows: 0, findings: [findingOf(error, "all")] };
+  }
+  return inspectMerged(store, definition, partition);
 }
 
 /** Files that go because their location is removed or replaced in the middle of the check are not damage. */

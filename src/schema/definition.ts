@@ -35,6 +35,8 @@ export interface DefinitionData {
   readonly zone: string;
   readonly time?: string;
   readonly indexes?: Indexes;
+  /** Present once the column with the highest id has been dropped. */
+  readonly nextColumnId?: number;
 }
 
 declare const COLUMNS: unique symbol;
@@ -59,6 +61,8 @@ export class TableDefinition<C extends Columns = Columns> implements TableName {
   readonly time: string | undefined;
   /** The columns of each data index that writers keep up. */
   readonly indexes: Indexes;
+  /** @internal The lowest id that no column has ever had. */
+  readonly nextColumnId: number;
   readonly #byName: ReadonlyMap<string, ColumnDefinition>;
 
   /** @internal Takes parts that have been checked. */
@@ -74,6 +78,7 @@ export class TableDefinition<C extends Columns = Columns> implements TableName {
     this.partitionBy = partitionBy;
     this.zone = parts.zone;
     this.time = parts.time ?? partitionBy?.from ?? columns.find(({ type }) => isTime(type))?.name;
+    this.nextColumnId = columns.reduce((next, { id }) => Math.max(next, id + 1), parts.nextColumnId ?? 1);
     this.#byName = new Map(columns.map((column) => [column.name, column]));
     this.indexes = checkIndexes(parts.indexes ?? [], this);
   }
@@ -94,7 +99,9 @@ export class TableDefinition<C extends Columns = Columns> implements TableName {
   toJSON(): DefinitionData {
     const columns = this.columns.map(({ id, name, type }) => ({ id, name, type: type.spec }));
     const indexes = this.indexes.length > 0 ? this.indexes : undefined;
-    return { name: this.name, columns, partitionBy: this.partitionBy, zone: this.zone, time: this.time, indexes };
+    const nextColumnId = columns.some(({ id }) => id + 1 === this.nextColumnId) ? undefined : this.nextColumnId;
+    const { name, partitionBy, zone, time } = this;
+    return { name, columns, partitionBy, zone, time, indexes, nextColumnId };
   }
 }
 

@@ -23,12 +23,17 @@ export function isSameType(a: ColumnType, b: ColumnType): boolean {
   return a === b || describeType(a) === describeType(b);
 }
 
+/** Whether values stored as one type can be read as another. */
+export function canRead(stored: ColumnType, wanted: ColumnType): boolean {
+  return isSameType(stored, wanted) || canWiden(stored, wanted);
+}
+
 /** Whether `later` is `earlier`, or what adding, dropping and widening columns can make of it. */
 export function isEvolution(earlier: TableDefinition, later: TableDefinition): boolean {
   const byId = new Map(earlier.columns.map((column) => [column.id, column]));
   const continues = ({ id, name, type }: ColumnDefinition): boolean => {
     const before = byId.get(id);
-    return !before || (before.name === name && (isSameType(before.type, type) || canWiden(before.type, type)));
+    return !before || (before.name === name && canRead(before.type, type));
   };
   return (
     earlier.zone === later.zone &&
