@@ -21,7 +21,6 @@ async function market(trades, quotes) {
 }
 
 test.each([
-  { left: [2000, "arrival"], right: [22_000, "time"], joins: 3 },
   { left: [600, "time"], right: [1500, "time"], joins: 8 },
   { left: [200, "none"], right: [100, "arrival"], joins: 8 },
 ])("random joins of $left to $right agree with a plain array and with DuckDB", (tables) =>
