@@ -73,6 +73,13 @@ test("keys that differ only in case keep their columns, in any order", async () 
   ]);
 });
 
+test("a comment above JSON Lines is a bad line, whatever the file is called", async () => {
+  expect(await imported('// note\n{"a":1}\n', { onError: "skip" }, "feed")).toMatchObject({
+    rows: [{ a: 1 }],
+    rejectedRows: 1,
+  });
+});
+
 test("bad lines can be skipped", async () => {
   const { rows, rejectedRows } = await importedJson('{"a":1}\n{"z":[1,\n{"a":2}\n[3]\n{"a":01}\n{"a":4}\n{"a":', {
     onError: "skip",

@@ -60,7 +60,8 @@ export function textFormat(head: string, file: string): Format {
   const known = TEXT_FORMATS.find(([pattern]) => pattern.test(head));
   if (known) throw unreadableFormat(file, known[1], known[2]);
   const isNamedJson = /\.(?:json|jsonl|ndjson)(?:\.gz|\.zip)?$/i.test(file);
-  return /^\s*(?:\{\s*["}]|\[\s*(?:[{[]|\]\s*$))/.test(head) || (isNamedJson && /^\s*[{[]/m.test(head))
-    ? "json"
-    : "csv";
+  // A comment is no JSON, but is then refused as that, and not as CSV with stray quotes.
+  const body = head.replace(/^(?:\s*(?:#|\/\/).*\n)+/, "");
+  const isJson = /^\s*(?:\{\s*["}]|\[\s*(?:[{[]|\]\s*$))/.test(body) || (isNamedJson && /^\s*[{[]/m.test(head));
+  return isJson ? "json" : "csv";
 }
