@@ -11,6 +11,7 @@ import { COLUMN_TYPES } from "../schema/column-types.js";
 import type { Field, Leaf } from "./fields.js";
 import type { ParquetFile } from "./file.js";
 import { PageReader, type PageRows } from "./page-reader.js";
+import { Scratch } from "./scratch.js";
 import { type ChunkMap, figuresOfStatistics, mapByHeaders, mapByRecords, type Segment } from "./segments.js";
 
 /** Bounds the memory that columns hold between reads. */
@@ -20,6 +21,8 @@ export interface PageBudget {
 
 /** What a decoded value that is not a number costs beyond its bytes, roughly. */
 const OBJECT_BYTES = 40;
+
+const pageBytes = new Scratch();
 
 /** The part of some rows that lies in one segment, as offsets within it: a range, or a list. */
 type Visitor = (page: PageRows, done: number, start: number, count: number, offsets?: Uint16Array) => void;
@@ -49,13 +52,7 @@ export class ParquetColumn implements ColumnReader {
   fill(into: Chunk, at: number, rows: RowSlice): void {
     this.#visit(rows, ({ values, ids }, done, start, count, offsets) => {
       if (ids)
-        gatherValues(
-          values,
-          0,
-          offsets ? pick(ids, start, offsets) : ids.subarray(start, start + count),
-          into,
-          at + done,
-        );
+        lookUp(values, offsets ? pick(ids, start, offsets) : ids.subarray(start, start + count), into, at + done);
       else if (offsets) gatherValues(values, start, offsets, into, at + done);
       else copyRun(values, start, into, at + done, count);
     });
@@ -137,7 +134,8 @@ export class ParquetColumn implements ColumnReader {
   #decoded(index: number, segment: Segment): PageRows {
     if (this.#page?.segment === segment) return this.#page.rows;
     const { pages } = this.#open(index);
-    const rows = this.#reading(() => pages.read(this.#file.read(segment), segment.rows));
+    this.#page = undefined;
+    const rows = this.#reading(() => pages.read(this.#file.read(segment, pageBytes), segment.rows));
     this.#page = { segment, rows };
     this.#account(index, segment.rows);
     return rows;
@@ -191,6 +189,17 @@ export class ParquetColumn implements ColumnReader {
 }
 
 const lastOf = ({ first, span }: RowSlice): number => first + Math.max(0, span - 1);
+
+/** Prices and sizes are what most queries read, and a loop that meets only one kind of array is twice as fast. */
+function lookUp(dictionary: Chunk, ids: Int32Array, into: Chunk, at: number): void {
+  if (dictionary instanceof Float64Array) {
+    for (let row = 0; row < ids.length; row++) into[at + row] = dictionary[ids[row]];
+  } else if (dictionary instanceof Int32Array) {
+    for (let row = 0; row < ids.length; row++) into[at + row] = dictionary[ids[row]];
+  } else {
+    gatherValues(dictionary, 0, ids, into, at);
+  }
+}
 
 function pick(ids: Int32Array, start: number, offsets: Uint16Array): Int32Array {
   const picked = new Int32Array(offsets.length);

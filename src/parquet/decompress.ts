@@ -36,7 +36,7 @@ const DECOMPRESSORS: Readonly<Record<number, (bytes: Buffer, length: number) => 
   [Codec.lz4]: (bytes, length) => unlz4([bytes], length),
 };
 
-/** The `length` bytes that a page's compressed bytes stand for. */
+/** The `length` bytes that a page's compressed bytes stand for. They are valid until the next call. */
 export function decompress(codec: number, bytes: Buffer, length: number): Buffer {
   if (!DECOMPRESSORS[codec]) throw new Error(`its compression, number ${codec}, is not one that splayed reads`);
   const plain = length === 0 ? Buffer.alloc(0) : DECOMPRESSORS[codec](bytes, length);

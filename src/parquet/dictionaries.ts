@@ -1,10 +1,12 @@
 import { LANES, type NumberArray } from "../kernels/lanes.js";
 import { wordsOf } from "../rows/chunk-copy.js";
 import { withRoom } from "../rows/column-builder.js";
-import type { Dictionary } from "../rows/column-source.js";
+import type { ColumnReader, Dictionary } from "../rows/column-source.js";
+import type { RowSlice } from "../rows/row-slice.js";
 
 const NULL_ID = LANES.i32.null as number;
 const FIRST_CELLS = 1024;
+const MOST_TRANSLATED = 16;
 
 /** The distinct numbers of a column chunk, told apart by their bits, in the order in which they were met. */
 export class NumberDictionary {
@@ -25,54 +27,70 @@ export class NumberDictionary {
     return new Uint8Array(this.#words.buffer, 0, 4 * this.#stride * this.size);
   }
 
-  /** The id of each value. If that would take more than `limit` entries it adds none, and must not be used again. */
-  idsOf(values: NumberArray, limit: number): Int32Array | undefined {
-    const [words, stride, before] = [wordsOf(values), this.#stride, this.size];
-    const ids = new Int32Array(values.length);
-    for (let row = 0; row < ids.length; row++) {
-      const low = words[stride * row];
-      const high = words[stride * row + stride - 1];
-      const cell = this.#cellOf(low, high);
-      ids[row] = this.#cells[cell] > 0 ? this.#cells[cell] - 1 : this.#add(cell, low, high);
-      if (this.size > limit) break;
-    }
-    if (this.size <= limit) return ids;
-    this.size = before;
-    return undefined;
-  }
-
-  #cellOf(low: number, high: number): number {
-    const cells = this.#cells;
-    const words = this.#words;
+  /** Finds each value's id. If that would take more than `limit` entries it adds none, and must not be used again. */
+  assign(values: NumberArray, ids: Int32Array, limit: number): boolean {
+    const words = wordsOf(values) as Int32Array;
     const stride = this.#stride;
-    let cell =
-      Math.imul(low + Math.imul(high ^ (high >>> 15), 0x85ebca6b), 0x9e3779b1) >>> (Math.clz32(cells.length) + 1);
-    for (let held = cells[cell]; held > 0; held = cells[cell]) {
-      if (words[stride * (held - 1)] === low && words[stride * held - 1] === high) break;
-      cell = (cell + 1) & (cells.length - 1);
+    const before = this.size;
+    for (let row = 0; this.size <= limit; row++) {
+      row = findKnown(words, stride, this.#cells, this.#words, ids, row);
+      if (row === ids.length) return true;
+      ids[row] = this.#add(words[stride * row], words[stride * row + stride - 1]);
     }
-    return cell;
+    this.size = before;
+    return false;
   }
 
-  #add(cell: number, low: number, high: number): number {
+  #add(low: number, high: number): number {
     const stride = this.#stride;
     const id = this.size++;
-    const words = withRoom(this.#words, stride * this.size);
-    words[stride * id] = low;
-    words[stride * this.size - 1] = high;
-    this.#words = words;
-    this.#cells[cell] = this.size;
-    if (4 * this.size > this.#cells.length) {
-      this.#cells = new Int32Array(4 * this.#cells.length);
-      for (let at = 0; at < this.size; at++)
-        this.#cells[this.#cellOf(words[stride * at], words[stride * (at + 1) - 1])] = at + 1;
+    this.#words = withRoom(this.#words, stride * this.size);
+    this.#words[stride * id] = low;
+    this.#words[stride * id + stride - 1] = high;
+    const isCrowded = 4 * this.size > this.#cells.length;
+    if (isCrowded) this.#cells = new Int32Array(4 * this.#cells.length);
+    const [cells, words] = [this.#cells, this.#words];
+    for (let next = isCrowded ? 0 : id; next <= id; next++) {
+      let cell = hashOf(words[stride * next], words[stride * next + stride - 1]) >>> (Math.clz32(cells.length) + 1);
+      while (cells[cell] > 0) cell = (cell + 1) & (cells.length - 1);
+      cells[cell] = next + 1;
     }
     return id;
   }
 }
 
-/** The distinct texts of a column chunk, in the order in which they were met. */
-export class TextDictionary {
+function hashOf(low: number, high: number): number {
+  return Math.imul(low + Math.imul(high ^ (high >>> 15), 0x85ebca6b), 0x9e3779b1);
+}
+
+/** Sets ids from row `from` on, as far as the first value that is not an entry, and returns that value's row. */
+function findKnown(
+  values: Int32Array,
+  stride: number,
+  cells: Int32Array,
+  entries: Int32Array,
+  ids: Int32Array,
+  from: number,
+): number {
+  const shift = Math.clz32(cells.length) + 1;
+  const last = stride - 1;
+  for (let row = from; row < ids.length; row++) {
+    const low = values[stride * row];
+    const high = values[stride * row + last];
+    let cell = hashOf(low, high) >>> shift;
+    let id = cells[cell] - 1;
+    while (id >= 0 && (entries[stride * id] !== low || entries[stride * id + last] !== high)) {
+      cell = (cell + 1) & (cells.length - 1);
+      id = cells[cell] - 1;
+    }
+    if (id < 0) return row;
+    ids[row] = id;
+  }
+  return ids.length;
+}
+
+/** The distinct texts of some rows, in the order in which they were met. */
+export class TextDictionary implements Dictionary {
   readonly texts: string[] = [];
   /** Their total length. */
   length = 0;
@@ -80,8 +98,29 @@ export class TextDictionary {
   /** By an id in another dictionary, the id here plus one. */
   readonly #translations = new WeakMap<Dictionary, Int32Array>();
 
-  /** The id of a text, which is added if it is new. */
-  idOf(text: string | null): number {
+  get size(): number {
+    return this.texts.length;
+  }
+
+  get(id: number): string {
+    return this.texts[id];
+  }
+
+  /** Reads some rows of a column of text as ids, adding the texts that are new. */
+  read(reader: ColumnReader, rows: RowSlice, ids: Int32Array): void {
+    const symbols = reader.symbols?.(rows);
+    // A table of translations pays only if the other dictionary is not far larger than the rows at hand.
+    if (symbols && symbols.dictionary.size <= MOST_TRANSLATED * rows.count) {
+      symbols.ids.fill(ids, 0, rows);
+      this.#translate(ids, symbols.dictionary);
+      return;
+    }
+    const texts = new Array<string | null>(rows.count);
+    reader.fill(texts, 0, rows);
+    for (let row = 0; row < texts.length; row++) ids[row] = this.#idOf(texts[row]);
+  }
+
+  #idOf(text: string | null): number {
     if (text === null) return NULL_ID;
     const known = this.#ids.get(text);
     if (known !== undefined) return known;
@@ -90,14 +129,13 @@ export class TextDictionary {
     return this.texts.push(text) - 1;
   }
 
-  /** Turns ids in another dictionary into ids in this one, in place. */
-  translate(ids: Int32Array, from: Dictionary): void {
+  #translate(ids: Int32Array, from: Dictionary): void {
     const known = withRoom(this.#translations.get(from) ?? new Int32Array(0), from.size);
     this.#translations.set(from, known);
     for (let row = 0; row < ids.length; row++) {
       const id = ids[row];
       if (id < 0) continue;
-      known[id] ||= this.idOf(from.get(id)) + 1;
+      if (known[id] === 0) known[id] = this.#idOf(from.get(id)) + 1;
       ids[row] = known[id] - 1;
     }
   }

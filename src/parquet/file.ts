@@ -4,6 +4,7 @@ import { checksum } from "../format/checksum.js";
 import { type Field, fieldsOf } from "./fields.js";
 import { Misfit } from "./meaning.js";
 import { FOOTER, MAGIC } from "./metadata.js";
+import type { Scratch } from "./scratch.js";
 import type { ByteRange, ChunkPlace } from "./segments.js";
 import { readStruct } from "./thrift.js";
 
@@ -52,9 +53,9 @@ export class ParquetFile {
   }
 
   /** Some bytes, which have passed their checksum if they have one. */
-  read({ start, end, checksum: expected }: ByteRange): Buffer {
+  read({ start, end, checksum: expected }: ByteRange, scratch?: Scratch): Buffer {
     if (!(start >= 0 && start <= end && end <= this.#source.size)) throw new Error("it points outside itself");
-    const bytes = Buffer.allocUnsafe(end - start);
+    const bytes = scratch?.bytes(end - start) ?? Buffer.allocUnsafe(end - start);
     this.#source.read(bytes, start);
     if (expected === undefined || checksum(bytes) === expected) return bytes;
     throw new Error(`bytes ${start} to ${end} fail their checksum`);

@@ -1,9 +1,9 @@
 import { SplayedError } from "../errors.js";
 import { blockKernels } from "../kernels/blocks.js";
 import { type Figures, hasRange, joinFigures, NO_FIGURES } from "../kernels/figures.js";
-import { bytesOf, LANES, type Lane, type NumberArray, type Scalar } from "../kernels/lanes.js";
+import { BLOCK_ROWS, bytesOf, LANES, type Lane, type NumberArray, type Scalar } from "../kernels/lanes.js";
 import { type Integers, pageKernels } from "../kernels/pages.js";
-import { type Chunk, newChunk } from "../rows/chunk.js";
+import type { Chunk } from "../rows/chunk.js";
 import type { ColumnReader } from "../rows/column-source.js";
 import type { RowSlice } from "../rows/row-slice.js";
 import type { ColumnType, FixedType } from "../schema/column-type.js";
@@ -12,6 +12,7 @@ import { compareText } from "../schema/compare.js";
 import { NumberDictionary, TextDictionary } from "./dictionaries.js";
 import { elementTypeOf } from "./fields.js";
 import { Encoding } from "./metadata.js";
+import { Scratch } from "./scratch.js";
 
 /** One column's rows of one block, which may come from several places. */
 export interface Block {
@@ -21,7 +22,7 @@ export interface Block {
 
 /** A page before it is compressed. */
 export interface EncodedPage {
-  /** Its levels, then its values. */
+  /** Its levels, then its values. They are valid until the next page of any column is encoded. */
   readonly parts: readonly Uint8Array[];
   /** The number of its levels. */
   readonly count: number;
@@ -43,6 +44,8 @@ const MOST_NUMBERS = 2 ** 16;
 const MOST_DICTIONARY_TEXT = 2 ** 22;
 const LONGEST_EXTREME = 256;
 const MOST_PAGE_BYTES = 2 ** 29;
+
+const [valueScratch, idScratch] = [new Scratch(), new Scratch()];
 
 /** An encoder for one chunk of a column. */
 export function pageEncoder(type: ColumnType): PageEncoder {
@@ -68,8 +71,9 @@ class NumberEncoder implements PageEncoder {
     const all = read(this.#type, block) as NumberArray;
     const figures = blockKernels().figures(lane, all);
     this.#total = joinFigures(this.#total, figures);
+    const present = presence(all, lane.null, figures.nulls);
     const { parts, encoding } = this.#values(figures.nulls > 0 ? all.filter((value) => value !== lane.null) : all);
-    return { parts: [presence(all, lane.null, figures.nulls), ...parts], count: block.rows, encoding, figures };
+    return { parts: [present, ...parts], count: block.rows, encoding, figures };
   }
 
   dictionary(): NumberDictionary {
@@ -88,16 +92,12 @@ class NumberEncoder implements PageEncoder {
     if (type === COLUMN_TYPES.boolean) return { parts: [plain(type, stored)], encoding: Encoding.plain };
     const values = physicalNumbers(type.lane, stored);
     const limit = Math.min(MOST_NUMBERS, this.#total.rows / 2);
-    const ids = this.#usesDictionary && values.length > 0 ? this.#dictionary.idsOf(values, limit) : undefined;
-    if (ids) return packedIds(ids, this.#dictionary.size);
-    this.#usesDictionary = false;
+    const ids = idScratch.array(LANES.i32, values.length) as Int32Array;
+    this.#usesDictionary &&= values.length > 0 && this.#dictionary.assign(values, ids, limit);
+    if (this.#usesDictionary) return packedIds(ids, this.#dictionary.size);
     if (type.lane.isFloat || values.length === 0) return { parts: [bytesOf(values)], encoding: Encoding.plain };
     return {
-      parts: [
-        pageKernels()
-          .delta(values as Integers)
-          .slice(),
-      ],
+      parts: [pageKernels().delta(values as Integers)],
       encoding: Encoding.delta,
     };
   }
@@ -130,8 +130,9 @@ class TextEncoder implements PageEncoder {
     this.#widen(texts.slice(this.#size));
     this.#size = texts.length;
     const figures = blockKernels().figures(LANES.i32, ids);
+    const present = presence(ids, LANES.i32.null, figures.nulls);
     const { parts, encoding } = packedIds(figures.nulls > 0 ? ids.filter((id) => id >= 0) : ids, this.#size);
-    return { parts: [presence(ids, LANES.i32.null, figures.nulls), ...parts], count: block.rows, encoding, figures };
+    return { parts: [present, ...parts], count: block.rows, encoding, figures };
   }
 
   dictionary(): { size: number; bytes: Uint8Array } {
@@ -145,19 +146,10 @@ class TextEncoder implements PageEncoder {
   }
 
   #idsOf(block: Block): Int32Array {
-    const ids = new Int32Array(block.rows);
+    const ids = idScratch.array(LANES.i32, block.rows) as Int32Array;
     let at = 0;
     for (const { reader, rows } of block.parts) {
-      const target = ids.subarray(at, at + rows.count);
-      const symbols = reader.symbols?.(rows);
-      if (symbols) {
-        symbols.ids.fill(target, 0, rows);
-        this.#dictionary.translate(target, symbols.dictionary);
-      } else {
-        const texts = new Array<string | null>(rows.count);
-        reader.fill(texts, 0, rows);
-        for (let row = 0; row < texts.length; row++) target[row] = this.#dictionary.idOf(texts[row]);
-      }
+      this.#dictionary.read(reader, rows, ids.subarray(at, at + rows.count));
       at += rows.count;
     }
     return ids;
@@ -224,7 +216,7 @@ class ListEncoder implements PageEncoder {
 }
 
 function read(type: ColumnType, block: Block): Chunk {
-  const chunk = newChunk(type, block.rows);
+  const chunk = type.kind === "fixed" ? valueScratch.array(type.lane, block.rows) : new Array(block.rows);
   let at = 0;
   for (const { reader, rows } of block.parts) {
     reader.fill(chunk, at, rows);
@@ -255,16 +247,22 @@ function levels(values: Int32Array, width: number): Uint8Array {
   return Buffer.concat([bytesOf(Uint32Array.of(runs.length)), runs]);
 }
 
+let wholeBlock: Uint8Array | undefined;
+
 /** The definition levels of plain values. */
 function presence(values: Chunk, none: unknown, nulls: number): Uint8Array {
-  const isThere = new Int32Array(values.length).fill(1);
-  for (let row = 0; nulls > 0 && row < values.length; row++) if (values[row] === none) isThere[row] = 0;
-  return levels(isThere, 1);
+  const isWhole = nulls === 0 && values.length === BLOCK_ROWS;
+  if (isWhole && wholeBlock) return wholeBlock;
+  const isThere = new Int32Array(values.length);
+  for (let row = 0; row < values.length; row++) isThere[row] = Number(values[row] !== none);
+  const bytes = levels(isThere, 1);
+  if (isWhole) wholeBlock = bytes;
+  return bytes;
 }
 
 function packedIds(ids: Int32Array, size: number): Values {
   const width = Math.max(1, 32 - Math.clz32(size - 1));
-  const runs = ids.length > 0 ? [pageKernels().packRun(ids, width).slice()] : [];
+  const runs = ids.length > 0 ? [pageKernels().packRun(ids, width)] : [];
   return { parts: [Uint8Array.of(width), ...runs], encoding: Encoding.dictionary };
 }
 
@@ -276,13 +274,16 @@ function physicalNumbers(lane: Lane, values: ArrayLike<unknown>): NumberArray {
 
 /** Stored values, none of them null, in the plain encoding. */
 function plain(type: ColumnType, values: ArrayLike<unknown>): Uint8Array {
-  if (type === COLUMN_TYPES.boolean) {
-    const bits = new Uint8Array(Math.ceil(values.length / 8));
-    for (let row = 0; row < values.length; row++) bits[row >> 3] |= (values[row] as number) << (row & 7);
-    return bits;
-  }
+  if (type === COLUMN_TYPES.boolean)
+    return packedBits(values instanceof Int8Array ? values : Int8Array.from(values as number[]));
   if (type === COLUMN_TYPES.char) return plainRuns(Array.from(values, (code) => String.fromCharCode(code as number)));
   return type.kind === "fixed" ? bytesOf(physicalNumbers(type.lane, values)) : plainRuns(values as string[]);
+}
+
+function packedBits(values: Int8Array): Uint8Array {
+  const bits = new Uint8Array(Math.ceil(values.length / 8));
+  for (let row = 0; row < values.length; row++) bits[row >> 3] |= values[row] << (row & 7);
+  return bits;
 }
 
 function plainRuns(values: readonly (string | Uint8Array)[]): Uint8Array {

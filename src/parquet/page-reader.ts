@@ -1,4 +1,5 @@
 import { checksum } from "../format/checksum.js";
+import { copyValues, LANES, type Lane, type NumberArray } from "../kernels/lanes.js";
 import { pageKernels } from "../kernels/pages.js";
 import { type Chunk, newChunk, nullOf } from "../rows/chunk.js";
 import { copyRun, gatherValues, scatterValues } from "../rows/chunk-copy.js";
@@ -8,6 +9,7 @@ import { elementTypeOf, type Leaf } from "./fields.js";
 import { toChunk } from "./meaning.js";
 import { Encoding, holdsIds, PAGE_HEADER, type PageHeader } from "./metadata.js";
 import { decodeValues } from "./physical.js";
+import { Scratch } from "./scratch.js";
 import { readStruct } from "./thrift.js";
 
 /** A page's rows: `values` themselves or, given `ids`, the entries of the dictionary `values` that those choose. */
@@ -40,6 +42,7 @@ export class PageReader {
   /** For a list, that of its elements. */
   readonly #type: ColumnType;
   readonly #loadDictionary: () => Buffer;
+  readonly #scratch = new Scratch();
   #dictionary: Chunk | undefined;
 
   /** `loadDictionary` gives the chunk's dictionary page, when it is first needed. */
@@ -63,9 +66,11 @@ export class PageReader {
     return this.#dictionary;
   }
 
-  /** The rows in these bytes: one page of plain values, or whole pages of lists that start and end with a row. */
+  /** The rows of one page of plain values, or of whole pages of lists. They are valid until the next call. */
   read(bytes: Buffer, rows: number): PageRows {
     const pages = this.#pagesIn(bytes).filter(({ header }) => header.data ?? header.dataV2);
+    // Read now, since that would overwrite a page that had been decompressed.
+    if (pages.some(({ header }) => holdsIds((header.data ?? header.dataV2)?.encoding ?? -1))) void this.dictionary;
     const isList = this.#leaf.emptyLevel !== undefined;
     const decoded = isList ? { values: this.#lists(pages) } : this.#entries(this.#partsOf(pages[0]));
     if (((decoded as PageRows).ids ?? decoded.values).length !== rows)
@@ -114,22 +119,27 @@ export class PageReader {
   #entries({ count, encoding, definitions, values: bytes }: Parts): PageRows {
     const places = definitions && placesOf(definitions, this.#leaf.valueLevel);
     const present = places?.length ?? count;
-    const spread = <C extends Chunk>(dense: C, sparse: () => C): C => {
-      if (!places || present === count) return dense;
-      const entries = sparse();
-      scatterValues(dense, entries, places);
-      return entries;
+    const keep = <C extends Chunk>(dense: C, lane: Lane | undefined, none: unknown): C => {
+      if (!lane && present === count) return dense;
+      const entries = lane ? this.#scratch.array(lane, count) : new Array(count);
+      if (places && present < count) scatterValues(dense, (entries as unknown[]).fill(none), places);
+      else copyValues(dense as NumberArray, entries as NumberArray, 0);
+      return entries as C;
     };
+    const type = this.#type;
     if (!holdsIds(encoding)) {
-      const nulls = (): Chunk => (newChunk(this.#type, count) as unknown[]).fill(nullOf(this.#type));
-      return { values: spread(this.#decode(encoding, bytes, present), nulls) };
+      return {
+        values: keep(
+          this.#decode(encoding, bytes, present),
+          type.kind === "fixed" ? type.lane : undefined,
+          nullOf(type),
+        ),
+      };
     }
     const values = this.dictionary;
     const size = values.length - 1;
-    const ids = pageKernels()
-      .unpackRuns(bytes.subarray(1), bytes[0] ?? 0, present, size)
-      .slice();
-    return { values, ids: spread(ids, () => new Int32Array(count).fill(size)), hasNulls: present < count };
+    const ids = pageKernels().unpackRuns(bytes.subarray(1), bytes[0] ?? 0, present, size);
+    return { values, ids: keep(ids, LANES.i32, size), hasNulls: present < count };
   }
 
   #lists(pages: readonly Page[]): unknown[] {

@@ -1,6 +1,7 @@
 import { bytesOf, LANES, type Lane, type NumberArray } from "../kernels/lanes.js";
 import { pageKernels } from "../kernels/pages.js";
 import { Encoding, Physical, type SchemaElement } from "./metadata.js";
+import { Scratch } from "./scratch.js";
 
 /** Runs of bytes. Value `i` is from `starts[i]` up to `ends[i]`. */
 export interface ByteRuns {
@@ -21,6 +22,7 @@ export const PHYSICAL_LANES: Readonly<Record<number, Lane | undefined>> = {
 };
 
 const INT96_BYTES = 12;
+const scratch = new Scratch();
 
 type Decoder = (bytes: Buffer, count: number, leaf: SchemaElement) => PhysicalValues;
 
@@ -68,7 +70,7 @@ const plain: Decoder = (bytes, count, leaf) => {
   expectBytes(bytes, width * count);
   const lane = PHYSICAL_LANES[leaf.physical as number];
   if (!lane) return adjacent(bytes, new Int32Array(count).fill(width));
-  const values = new lane.Array(count);
+  const values = scratch.array(lane, count);
   bytes.copy(bytesOf(values));
   return values;
 };
@@ -115,17 +117,13 @@ const { boolean, int32, int64, float, double, bytes, fixed } = Physical;
 const DECODERS: Readonly<Record<number, readonly [Decoder, ...physical: number[]]>> = {
   [Encoding.plain]: [plain],
   [Encoding.runs]: [(page, count) => new Int8Array(pageKernels().unpackRuns(page.subarray(4), 1, count, 2)), boolean],
-  [Encoding.delta]: [
-    (page, count, leaf) => pageKernels().undelta(page, widthOf(leaf), count).values.slice(),
-    int32,
-    int64,
-  ],
+  [Encoding.delta]: [(page, count, leaf) => pageKernels().undelta(page, widthOf(leaf), count).values, int32, int64],
   [Encoding.deltaLength]: [deltaLength, bytes],
   [Encoding.deltaBytes]: [deltaBytes, bytes, fixed],
   [Encoding.streamSplit]: [streamSplit, int32, int64, float, double, fixed],
 };
 
-/** Decodes `count` values of a page that does not use a dictionary. */
+/** Decodes `count` values of a page that does not use a dictionary. They are valid until the next call. */
 export function decodeValues(encoding: number, page: Buffer, count: number, leaf: SchemaElement): PhysicalValues {
   if (count === 0) return plain(page, 0, leaf);
   const [decoder, ...physical] = DECODERS[encoding] ?? [];

@@ -118,7 +118,7 @@ export class ParquetWriter {
       const { parts, ...page } = encoder.encode({ rows: this.#waitingRows, parts: block });
       const levels = { definitionEncoding: Encoding.runs, repetitionEncoding: Encoding.runs };
       const data = { values: page.count, encoding: page.encoding, ...levels };
-      const packed = pack(Buffer.concat(parts), { type: PageType.data, data });
+      const packed = pack(parts, { type: PageType.data, data });
       pages.push({ ...page, ...packed });
       this.#groupBytes += packed.bytes.length;
     }
@@ -139,7 +139,7 @@ export class ParquetWriter {
     const entries = pages[0].encoding === Encoding.dictionary ? encoder.dictionary?.() : undefined;
     const dictionary =
       entries &&
-      pack(entries.bytes, {
+      pack([entries.bytes], {
         type: PageType.dictionary,
         dictionary: { values: entries.size, encoding: Encoding.plain },
       });
@@ -193,15 +193,11 @@ export class ParquetWriter {
   }
 }
 
-function pack(plain: Uint8Array, kind: Omit<PageHeader, "bytes" | "plainBytes">): Packed {
-  const body = zstdCompress(plain);
-  const header = writeStruct(PAGE_HEADER, {
-    ...kind,
-    plainBytes: plain.length,
-    bytes: body.length,
-    checksum: checksum(body) | 0,
-  });
-  return { bytes: Buffer.concat([header, body]), plainBytes: header.length + plain.length };
+function pack(parts: readonly Uint8Array[], kind: Omit<PageHeader, "bytes" | "plainBytes">): Packed {
+  const plainBytes = sumOf(parts, ({ length }) => length);
+  const body = zstdCompress(parts, plainBytes);
+  const header = writeStruct(PAGE_HEADER, { ...kind, plainBytes, bytes: body.length, checksum: checksum(body) | 0 });
+  return { bytes: Buffer.concat([header, body]), plainBytes: header.length + plainBytes };
 }
 
 function sortingColumns(columns: readonly WrittenColumn[], sortedColumns: readonly SortColumn[]): RowGroup["sortedBy"] {

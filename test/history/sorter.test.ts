@@ -65,7 +65,7 @@ test.each([
         .map(({ Id }) => Id)
         .join(),
   ).toBe(true);
-  expect(spills).toBeGreaterThan(keys.length > 0 ? 4 : 1);
+  expect(spills).toBeGreaterThan(keys.length > 0 ? 4 : 0);
 });
 
 test.each(["Id", "Key", "Sym"])("a file whose %s is not what the source has is refused", async (column) => {

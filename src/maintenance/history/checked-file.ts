@@ -1,15 +1,16 @@
 import { isDeepStrictEqual } from "node:util";
 import { SplayedError } from "../../errors.js";
 import type { SortColumn } from "../../format/checkpoint.js";
-import { bytesOf } from "../../kernels/lanes.js";
+import { bytesOf, LANES } from "../../kernels/lanes.js";
 import type { ColumnReaders } from "../../locations/keyed-rows.js";
 import type { LocalStore } from "../../locations/store.js";
 import { ParquetColumn } from "../../parquet/column.js";
 import { ParquetFile } from "../../parquet/file.js";
+import { Scratch } from "../../parquet/scratch.js";
 import type { Piece } from "../../parquet/writer.js";
 import { ParquetWriter } from "../../parquet/writer.js";
 import type { Work } from "../../query/work.js";
-import { type Chunk, newChunk } from "../../rows/chunk.js";
+import type { Chunk } from "../../rows/chunk.js";
 import type { ColumnReader, Dictionary } from "../../rows/column-source.js";
 import { denseSlice, type RowSlice } from "../../rows/row-slice.js";
 import type { ColumnDefinition } from "../../schema/definition.js";
@@ -79,6 +80,8 @@ export function* writeChecked(
   }
 }
 
+const SCRATCHES = [new Scratch(), new Scratch()];
+
 /** Compares one column as it was written with where it came from. */
 class Comparison {
   readonly #column: ColumnDefinition;
@@ -96,9 +99,11 @@ class Comparison {
     const there = denseSlice(first, rows.count);
     const sourceSymbols = source.symbols?.(rows);
     const writtenSymbols = sourceSymbols && this.#written.symbols?.(there);
-    const chunkOf = (): Chunk =>
-      writtenSymbols ? new Int32Array(rows.count) : newChunk(this.#column.type, rows.count);
-    const [wanted, found] = [chunkOf(), chunkOf()];
+    const { type } = this.#column;
+    const lane = writtenSymbols ? LANES.i32 : type.kind === "fixed" ? type.lane : undefined;
+    const [wanted, found] = SCRATCHES.map(
+      (scratch): Chunk => (lane ? scratch.array(lane, rows.count) : new Array(rows.count)),
+    );
     if (sourceSymbols && writtenSymbols) {
       sourceSymbols.ids.fill(wanted, 0, rows);
       writtenSymbols.ids.fill(found, 0, there);

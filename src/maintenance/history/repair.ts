@@ -17,7 +17,7 @@ import type { Repair } from "../repair.js";
 import type { Aside } from "../set-aside.js";
 import { commitManifest, showOnly, sweep } from "./commit.js";
 import { inspectHistory } from "./inspect.js";
-import type { Source } from "./sorter.js";
+import type { Source } from "./sorted-run.js";
 import { stageFile } from "./stage.js";
 
 /** Writes a damaged partition's history again from its good blocks. Undefined if it is whole. */

@@ -13,7 +13,8 @@ import { denseSlice } from "../../rows/row-slice.js";
 import type { TableDefinition } from "../../schema/definition.js";
 import type { Indexes } from "../../schema/indexes.js";
 import { type CheckedFile, type Rows, writeChecked } from "./checked-file.js";
-import { Sorter, type Source } from "./sorter.js";
+import type { Source } from "./sorted-run.js";
+import { Sorter } from "./sorter.js";
 
 /** What a partition's next Parquet file is to be. */
 export interface FilePlan {
