@@ -3,13 +3,18 @@ import { copyRun, gatherValues } from "../rows/chunk-copy.js";
 import type { ColumnReader } from "../rows/column-source.js";
 import { rowKeysOf } from "../rows/row-keys.js";
 import { RowSet } from "../rows/row-set.js";
-import { offsetsOf, type RowSlice } from "../rows/row-slice.js";
-import type { Cells, Change, ColumnKey, View } from "./step.js";
+import { denseSlice, offsetsOf, type RowSlice } from "../rows/row-slice.js";
+import type { Cells, Change, ColumnKey, View, Walk } from "./step.js";
 import type { Work } from "./work.js";
 
 /** Some rows of these columns. */
 export function withRows(cells: Cells, rows: RowSet): View {
-  return { ...cells, size: rows.size, slices: (walk) => rows.slices(walk?.backward ? "backward" : "forward") };
+  return { ...cells, size: rows.size, slices: (walk) => walked(rows, walk) };
+}
+
+function* walked(rows: RowSet, { backward, skip }: Walk = {}): Generator<RowSlice> {
+  for (const slice of rows.slices(backward ? "backward" : "forward"))
+    yield skip?.(slice) ? denseSlice(slice.first, 0) : slice;
 }
 
 /** A change that adds the rows of a view. */

@@ -100,9 +100,9 @@ export async function prepare(path) {
 }
 
 /** Writes the tape in a folder, and describes it as a table. */
-export function writeTape(folder, rows) {
+export function writeTape(folder, rows, seed = 1) {
   const csv = join(folder, "tape.csv");
-  execFileSync(process.execPath, [join(ROOT, "tools/ticks.mjs"), String(rows), csv]);
+  execFileSync(process.execPath, [join(ROOT, "tools/ticks.mjs"), String(rows), csv, String(seed)]);
   return { name: "trades", csv, columns: COLUMNS, time: "Timestamp" };
 }
 

@@ -154,6 +154,8 @@ const NULL_I64 = i64.MIN_VALUE;
  * multiple. Returns the first row whose result does not fit, or -1.
  */
 export function combineIntegers(rows: i32, operation: i32): i32 {
+  let lastFloor: i64 = 0;
+  let lastWidth: i64 = 0;
   for (let row = 0; row < rows; row++) {
     const at = (<usize>row) << 3;
     const a = load<i64>(VALUES + at);
@@ -173,8 +175,13 @@ export function combineIntegers(rows: i32, operation: i32): i32 {
       } else if (operation === 3) {
         result = a % b;
       } else {
-        const rest = a % b;
-        result = a - rest - (rest < 0 ? b : 0);
+        // Times in order mostly round to where the one before did, which spares a division.
+        if (b !== lastWidth || a < lastFloor || <u64>(a - lastFloor) >= <u64>b) {
+          const rest = a % b;
+          lastFloor = a - rest - (rest < 0 ? b : 0);
+          lastWidth = b;
+        }
+        result = lastFloor;
         fits = result <= a;
       }
       if (!fits || result === NULL_I64) return row;

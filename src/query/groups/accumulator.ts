@@ -2,7 +2,7 @@ import type { ColumnType } from "../../schema/column-type.js";
 import { COLUMN_TYPES } from "../../schema/column-types.js";
 import { ArraySource } from "../../sources/memory/array-source.js";
 import type { Cells } from "../step.js";
-import type { Grouped } from "./grouper.js";
+import type { Grouped } from "./grouped.js";
 
 /** The running state of one aggregate, for every group. */
 export interface Accumulator {
@@ -23,9 +23,10 @@ export class State<Values extends ArraySource["backing"] = Float64Array> {
   }
 
   /** The array, with room for every group so far. */
-  for({ groups, slots }: Grouped): Values {
+  for({ groups }: Grouped): Values {
     this.#source.ensureCapacity(groups);
-    return this.#source.backingToWrite(slots);
+    // It tracks no previous values, so there are none to save first.
+    return this.#source.backingToWrite([]);
   }
 
   /** One group's value. */

@@ -103,7 +103,7 @@ const AGGREGATES: Readonly<Record<string, Definition>> = {
   max: extreme(1),
   avg: giving([1, 1], numeric, (column) => summing(column, (total, count) => Number(total) / count)),
   std: giving([1, 1], float, (column) => new Deviation(column)),
-  wavg: giving([2, 2], float, (values, weights) => new WeightedMean(values, weights)),
+  wavg: giving([2, 2], numeric, (values, weights) => new WeightedMean(values, weights)),
   first: end(-1),
   last: end(1),
 };

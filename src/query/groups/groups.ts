@@ -12,7 +12,8 @@ import { sortedOrder } from "../sort/order.js";
 import { type Cells, type Change, type ColumnKey, type Feed, ROW_ID, type View, type Walk } from "../step.js";
 import { type Frame, memoryView, onlyAdds, withRows } from "../views.js";
 import { inSteps, type Work } from "../work.js";
-import { type Grouped, Grouper, type GroupKey } from "./grouper.js";
+import type { Grouped } from "./grouped.js";
+import { Grouper, type GroupKey } from "./grouper.js";
 
 /** What is worked out for each group from its rows. */
 export interface Reduction {
@@ -120,7 +121,7 @@ export class Groups {
     for (const rows of view.slices(this.#reduction.walk?.(view, this.#grouper))) {
       if (rows.count > 0) {
         const known = table.size;
-        const batch = this.#grouper.assign(rows, evaluator);
+        const batch = this.#grouper.assign(rows, evaluator, true);
         const bytes = (table.size - known) * (GROUP_BYTES + CELL_BYTES * this.#plan.outputs.size);
         this.#guard.expect(this.#plan.keys.some(({ expr }) => expr.type.kind !== "fixed") ? bytes : 0, bytes);
         this.#reduction.add(batch, view);
@@ -150,9 +151,9 @@ export class Groups {
   }
 }
 
-function markGroups({ slots, only }: Grouped, touched: Set<number>): void {
-  if (only !== undefined) touched.add(only);
-  else for (let row = 0; row < slots.length; row++) if (slots[row] !== slots[row - 1]) touched.add(slots[row]);
+function markGroups(batch: Grouped, touched: Set<number>): void {
+  const slots = batch.only === undefined ? (batch.few ?? batch).slots : [batch.only];
+  for (let row = 0; row < slots.length; row++) if (slots[row] !== slots[row - 1]) touched.add(slots[row]);
 }
 
 function* gather(source: ColumnSource, slots: Int32Array): Work<Chunk> {

@@ -1,12 +1,14 @@
 import { blockKernels } from "../../kernels/blocks.js";
+import { groupKernels, type Operand } from "../../kernels/groups.js";
 import { LANES, type Scalar } from "../../kernels/lanes.js";
 import { nullOf } from "../../rows/chunk.js";
 import type { FixedType } from "../../schema/column-type.js";
 import { DECIMAL_OPERATIONS } from "../decimal.js";
+import { asFloat } from "../expression/casts.js";
 import type { Expr } from "../expression/expr.js";
 import { halvesOf, NULL_HIGH_HALF } from "../halves.js";
 import { type Accumulator, State } from "./accumulator.js";
-import type { Grouped } from "./grouper.js";
+import type { FewGroups, Grouped } from "./grouped.js";
 
 const NULL_FLOAT = LANES.f64.null as number;
 /** Sums of 32-bit parts are exact in a float64 well past this. One that passes it is moved into a bigint. */
@@ -22,7 +24,7 @@ export class Count implements Accumulator {
   }
 
   add(batch: Grouped): void {
-    const { rows, slots, only, evaluator } = batch;
+    const { rows, only, evaluator } = batch;
     const counts = this.#counts.for(batch);
     const column = this.#column;
     const figures = column && evaluator.reader(column).figures?.(rows);
@@ -33,12 +35,17 @@ export class Count implements Accumulator {
       evaluator.reader(column).fill(blockKernels().values(lane, rows.count), 0, rows);
       counts[only] += blockKernels().sum(lane, rows.count).count;
     } else if (column && figures?.nulls !== 0) {
-      const [values, none] = [evaluator.values(column, rows), nullOf(column.type)];
+      const [values, none, { slots }] = [evaluator.values(column, rows), nullOf(column.type), batch];
       for (let row = 0; row < slots.length; row++) if (values[row] !== none) counts[slots[row]]++;
     } else if (only !== undefined) {
       counts[only] += rows.count;
+    } else if (batch.few) {
+      const { local, present, slots } = batch.few;
+      const kernels = groupKernels();
+      kernels.count(local);
+      for (let at = 0; at < slots.length; at++) counts[slots[at]] += kernels.rows(present[at]);
     } else {
-      countRows(slots, counts);
+      countRows(batch.slots, counts);
     }
   }
 
@@ -66,11 +73,11 @@ export class Sum {
   }
 
   add(batch: Grouped): void {
-    const { rows, slots, only, evaluator } = batch;
+    const { rows, only, evaluator } = batch;
     const column = this.#column;
     const [counts, lows] = [this.#counts.for(batch), this.#lows.for(batch)];
     if (column.type.kind !== "fixed") {
-      this.#addDecimals(evaluator.values(column, rows) as (string | null)[], slots, counts);
+      this.#addDecimals(evaluator.values(column, rows) as (string | null)[], batch.slots, counts);
       return;
     }
     const { lane } = column.type;
@@ -83,7 +90,12 @@ export class Sum {
       else this.#spill(only, sum);
       return;
     }
-    const values = evaluator.values(column, rows);
+    const operand = batch.operand(column);
+    if (operand) {
+      this.#addReduced(batch.few as FewGroups, operand, counts, lows);
+      return;
+    }
+    const [values, { slots }] = [evaluator.values(column, rows), batch];
     if (values instanceof BigInt64Array) this.#addLongs(halvesOf(values), slots, counts, lows, this.#highs.for(batch));
     else if (lane.isFloat) addFloats(values as Float64Array, lane.null as number, slots, counts, lows);
     else this.#addInts(values as Int32Array, lane.null as number, slots, counts, lows);
@@ -105,6 +117,19 @@ export class Sum {
 
   #spill(slot: number, amount: bigint): void {
     this.#exact.set(slot, amount + ((this.#exact.get(slot) as bigint | undefined) ?? 0n));
+  }
+
+  #addReduced({ local, present, slots }: FewGroups, operand: Operand, counts: Float64Array, sums: Float64Array): void {
+    const kernels = groupKernels();
+    kernels.sum(local, operand);
+    for (let at = 0; at < slots.length; at++) {
+      const slot = slots[at];
+      counts[slot] += kernels.counted(present[at]);
+      sums[slot] += kernels.results[present[at]];
+      if (operand.lane.isFloat || Math.abs(sums[slot]) < SPILL_AT) continue;
+      this.#spill(slot, BigInt(sums[slot]));
+      sums[slot] = 0;
+    }
   }
 
   #addInts(values: Int32Array, none: number, slots: Int32Array, counts: Float64Array, sums: Float64Array): void {
@@ -167,20 +192,37 @@ function addFloats(
   }
 }
 
-/** The mean of a float64 column weighted by another, over the rows that have both. */
+/** The mean of a column weighted by another, over the rows that have both. */
 export class WeightedMean implements Accumulator {
   readonly #columns: readonly Expr[];
+  readonly #floats: readonly Expr[];
   /** Starts as -0, which adding any weight but -0 changes, so that a group with no rows needs no count to tell. */
   readonly #weights = new State(-0);
   readonly #products = new State();
 
   constructor(values: Expr, weights: Expr) {
     this.#columns = [values, weights];
+    this.#floats = this.#columns.map(asFloat);
   }
 
   add(batch: Grouped): void {
-    const [values, weights] = this.#columns.map((column) => batch.evaluator.values(column, batch.rows) as Float64Array);
-    addProducts(values, weights, batch.slots, this.#products.for(batch), this.#weights.for(batch));
+    const [products, totals] = [this.#products.for(batch), this.#weights.for(batch)];
+    const operands = this.#columns.map((column, at) => batch.operand(column) ?? batch.operand(this.#floats[at]));
+    if (!operands[0] || !operands[1]) {
+      const [values, weights] = this.#floats.map(
+        (column) => batch.evaluator.values(column, batch.rows) as Float64Array,
+      );
+      addProducts(values, weights, batch.slots, products, totals);
+      return;
+    }
+    const { local, present, slots } = batch.few as FewGroups;
+    const kernels = groupKernels();
+    kernels.weigh(local, operands[0], operands[1]);
+    for (let at = 0; at < slots.length; at++) {
+      if (kernels.counted(present[at]) === 0) continue;
+      products[slots[at]] += kernels.results[present[at]];
+      totals[slots[at]] += kernels.weights[present[at]];
+    }
   }
 
   result(slot: number): number | null {

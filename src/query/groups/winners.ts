@@ -1,12 +1,11 @@
 import { type Chunk, nullOf } from "../../rows/chunk.js";
-import { offsetsOf } from "../../rows/row-slice.js";
 import { COLUMN_TYPES } from "../../schema/column-types.js";
 import { asLong } from "../expression/casts.js";
 import type { Expr } from "../expression/expr.js";
 import { halvesOf } from "../halves.js";
 import type { Cells } from "../step.js";
 import { type Accumulator, State } from "./accumulator.js";
-import type { Grouped } from "./grouper.js";
+import type { Grouped } from "./grouped.js";
 
 const NOBODY = -1;
 
@@ -42,15 +41,16 @@ export class Winners {
     const times = this.#time && halvesOf(evaluator.values(this.#time, rows) as BigInt64Array);
     const isOrdered = !this.#time || evaluator.reader(this.#time).figures?.(rows)?.isOrdered;
     const leaders = this.#leaders.for(batch);
-    const met = lead(slots, leaders, this.#sign, isOrdered ? undefined : times, values, none);
+    const met = isOrdered
+      ? leadInOrder(slots, leaders, this.#sign, batch.only === undefined ? batch.few?.slots.length : 1, values, none)
+      : lead(slots, leaders, this.#sign, times as Int32Array, values, none);
 
     const [rowKeys, highs, lows] = [this.#rowKeys.for(batch), this.#highs.for(batch), this.#lows.for(batch)];
-    const offsets = rows.mask && offsetsOf(rows);
     const won: number[] = [];
     for (const slot of met) {
       const row = leaders[slot];
       leaders[slot] = NOBODY;
-      const rowKey = rows.first + (offsets ? offsets[row] : row);
+      const rowKey = batch.rowKeyAt(row);
       const high = times ? times[2 * row + 1] : 0;
       const low = times ? times[2 * row] >>> 0 : 0;
       const held = rowKeys[slot];
@@ -68,12 +68,31 @@ export class Winners {
   }
 }
 
+/** Among rows in time order, each group's best is the first that is met. It stops once it has met all `groups`. */
+function leadInOrder(
+  slots: Int32Array,
+  leaders: Int32Array,
+  sign: number,
+  groups = -1,
+  values?: Chunk,
+  none?: unknown,
+): number[] {
+  const met: number[] = [];
+  const end = sign > 0 ? -1 : slots.length;
+  for (let row = sign > 0 ? slots.length - 1 : 0; row !== end; row -= sign) {
+    if (leaders[slots[row]] !== NOBODY || (values && values[row] === none)) continue;
+    leaders[slots[row]] = row;
+    if (met.push(slots[row]) === groups) break;
+  }
+  return met;
+}
+
 /** Finds each group's best row, going from the end that wins ties. Returns the groups that it met. */
 function lead(
   slots: Int32Array,
   leaders: Int32Array,
   sign: number,
-  times?: Int32Array,
+  times: Int32Array,
   values?: Chunk,
   none?: unknown,
 ): number[] {
@@ -82,7 +101,6 @@ function lead(
     const row = sign > 0 ? slots.length - 1 - step : step;
     const leader = leaders[slots[row]];
     if (leader !== NOBODY) {
-      if (!times) continue;
       const gain = times[2 * row + 1] - times[2 * leader + 1] || (times[2 * row] >>> 0) - (times[2 * leader] >>> 0);
       if (sign * gain <= 0) continue;
     }

@@ -2,7 +2,6 @@ import { hasCode } from "../../errors.js";
 import { rowKeysOf } from "../../rows/row-keys.js";
 import { RowMarks } from "../../rows/row-marks.js";
 import { REGION_ROWS, RowSet } from "../../rows/row-set.js";
-import { denseSlice } from "../../rows/row-slice.js";
 import { now } from "../../time/api/clock.js";
 import { plainColumns, type Scope } from "../expression/check.js";
 import { Evaluator } from "../expression/evaluator.js";
@@ -130,10 +129,7 @@ export function project(mapping: Mapping, view: View, run: Run): View {
   return {
     ...cells,
     *slices(walk) {
-      for (const rows of view.slices(walk)) {
-        if (rows.count > 0 && walk?.skip?.(rows)) yield denseSlice(rows.first, 0);
-        else yield walk?.postpone ? rows : sieve.keep(rows);
-      }
+      for (const rows of view.slices(walk)) yield walk?.postpone ? rows : sieve.keep(rows);
       walk?.postpone?.((rows) => sieve.keep(rows));
     },
   };
