@@ -13,6 +13,9 @@ export const PAST_SAMPLE = 70_000;
 /** Epoch nanoseconds of ISO text with at most three digits of fraction. */
 export const at = (text) => BigInt(Date.parse(text)) * 1_000_000n;
 
+/** The whole numbers from one up to another. */
+export const numbers = (from, to) => Array.from({ length: to - from }, (_, index) => from + index);
+
 /** A scratch database with one table, `T`, and ways to fill and read it. */
 export function workbench() {
   const folder = scratch();

@@ -13,14 +13,13 @@ import { storedAt } from "../../src/rows/column-data.js";
 import { UTC } from "../../src/time/zone.js";
 import { failureOf, startProgram } from "../helpers.js";
 import { SAMPLES, SEED } from "../schema/samples.js";
-import { workbench } from "./helpers.js";
+import { numbers, workbench } from "./helpers.js";
 
 const Small = defineTable({ name: "Small", columns: { k: "symbol", n: "int32", s: "string" } });
 const Everything = defineTable({
   name: "T",
   columns: Object.fromEntries(SAMPLES.map(({ name, spec }) => [name, spec])),
 });
-const numbers = (from, to) => Array.from({ length: to - from }, (_, index) => from + index);
 
 /** The bytes of a log whose transactions have rows with these numbers. */
 function logOf(transactions, definition = Small, rowOf = (n) => ({ k: `k${n % 3}`, n, s: `s${n}` })) {

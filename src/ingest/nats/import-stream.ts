@@ -87,7 +87,7 @@ class StreamImport {
     if (known && known.next >= this.#end) checkContinuity(name, known, info, []);
     if (known || (next >= this.#end && !again)) return;
     cursors.setStream(cursor);
-    await this.pipeline.checkpoint();
+    await this.pipeline.destination.checkpoint();
   }
 
   /** The next messages, having checked that none before them is missing. With none, `next` may still move on. */

@@ -5,7 +5,7 @@ import { refusal } from "../refusal.js";
 import { HEAD_BYTES, KIND_AT, OVERHEAD_BYTES } from "./records.js";
 
 /** The most rows in a batch. */
-export const BATCH_ROWS = 16_384;
+const BATCH_ROWS = 16_384;
 
 /** Something wrong with the record that starts `at` bytes into a window. */
 export interface Fault {

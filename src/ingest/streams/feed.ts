@@ -155,7 +155,7 @@ export class Feed {
     const followed = { source: randomUUID(), memory: this.#decoder.memory, isUnread: earlier ? undefined : true };
     this.#entry = { ...first.print, records: 0, partitions: [], lost: [], ...earlier, file: bookmark.path, followed };
     this.mark();
-    await this.pipeline.checkpoint();
+    await this.pipeline.destination.checkpoint();
     this.pipeline.profiler.spent("force");
   }
 

@@ -1,16 +1,15 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { SharedRun } from "../../append/shared-run.js";
-import { StreamAppender } from "../../append/stream-appender.js";
+import type { StreamAppender } from "../../append/stream-appender.js";
 import type { TableStream } from "../../append/table-stream.js";
-import type { JsonValue } from "../../schema/row-types.js";
 import type { BadRow } from "../loading/bad-rows.js";
 import { Rejects } from "../loading/rejects.js";
 import type { Request } from "../options.js";
 import type { Target } from "../planning/target.js";
 import { counted, midStream, shown } from "../refusal.js";
 import { Restart } from "../restart.js";
-import { type ImportResult, MOST_NEW_PARTITIONS } from "../result.js";
+import type { ImportResult } from "../result.js";
 import { Cursors } from "./cursors.js";
+import { Destination } from "./destination.js";
 import type { Decoder, Piece } from "./piece.js";
 import { Profiler } from "./profiler.js";
 import { Tally } from "./tally.js";
@@ -18,8 +17,6 @@ import { transformed } from "./transform.js";
 
 const FLUSH_MILLIS = 100;
 const CHECKPOINT_MILLIS = 1000;
-/** A location that has had no row for this long is closed, so that it can be merged while the stream goes on. */
-const IDLE_MILLIS = 5000;
 
 /** Whole records from a source, and where they lie in it. */
 export interface Stretch {
@@ -53,31 +50,23 @@ export class Pipeline {
   readonly cursors: Cursors;
   readonly tally: Tally;
   readonly profiler = new Profiler();
-  /** Run before the next checkpoint, to make permanent what the rows were read from. */
-  readonly sourceSyncs = new Set<() => Promise<void>>();
-  readonly #stream: TableStream;
+  readonly destination: Destination;
   readonly #target: Target;
   readonly #rejects: Rejects;
-  readonly #checkpoints = new SharedRun(() => this.#checkpoint());
-  #appender: StreamAppender | undefined;
-  /** The table as this import last stored it. */
-  #stored = "";
   #flushedAt = 0;
-  /** Of a checkpoint, after which nothing more may be saved. */
-  #failure: unknown;
 
   constructor(stream: TableStream, target: Target) {
     this.request = target.request;
     this.cursors = new Cursors(stream);
     this.tally = new Tally(target.request.onNotice);
-    this.#stream = stream;
     this.#target = target;
     this.#rejects = new Rejects(target);
+    this.destination = new Destination(stream, this.cursors, this.#rejects);
   }
 
   /** Whether the source is to go on. Throws what went wrong in the background. */
   get isRunning(): boolean {
-    if (this.#failure) throw this.#failure;
+    this.destination.check();
     return !this.request.signal?.aborted;
   }
 
@@ -88,16 +77,17 @@ export class Pipeline {
 
   /** Runs a source to its end, and makes permanent whatever went in, even if it fails. */
   async run(feed: (pipeline: Pipeline) => Promise<void>): Promise<ImportResult> {
-    const timer = setInterval(() => this.checkpoint().catch(() => {}), CHECKPOINT_MILLIS).unref();
+    const timer = setInterval(() => this.destination.checkpoint().catch(() => {}), CHECKPOINT_MILLIS).unref();
     try {
       await feed(this).finally(() => clearInterval(timer));
-      await this.#closeLocations();
+      await this.destination.closeLocations();
     } catch (error) {
-      await this.#closeLocations().catch(() => {});
+      await this.destination.closeLocations().catch(() => {});
       throw midStream(error);
     } finally {
-      this.#appender?.release();
+      this.destination.release();
     }
+    this.profiler.spent("force");
     const { rows, partitions, columns, notices, warnings } = this.tally;
     const { count, path } = this.#rejects;
     return {
@@ -119,7 +109,7 @@ export class Pipeline {
     let error: unknown;
     while (length > 0) {
       // Whether a column may widen depends on what is stored, so a plan for text must see every row.
-      if (!stretch.mayWait) this.flush();
+      if (!stretch.mayWait) this.#flush();
       const target = this.target;
       const piece = await stretch.decoder.plan(stretch.bytes.subarray(0, length), target);
       try {
@@ -145,21 +135,15 @@ export class Pipeline {
     );
   }
 
-  /** Shows the rows so far to readers. */
-  flush(): void {
-    this.#appender?.flush();
+  #flush(): void {
+    this.destination.flush();
     this.#flushedAt = performance.now();
     this.profiler.spent("flush");
   }
 
-  /** Makes the rows so far permanent, and then the cursors. It also happens by itself, every second. */
-  checkpoint(): Promise<void> {
-    return this.#checkpoints.run();
-  }
-
   /** Waits, unless or until the import is told to stop. */
   async pause(millis: number): Promise<void> {
-    this.flush();
+    this.#flush();
     await sleep(millis, undefined, { signal: this.request.signal }).catch(() => {});
     this.profiler.spent("wait");
   }
@@ -178,7 +162,7 @@ export class Pipeline {
         const batch = transform ? transformed(placed.batch, piece.definition, transform) : placed.batch;
         profiler.spent("transform");
         if (!appender) {
-          appender = await this.#appenderFor(piece, target);
+          appender = await this.destination.appenderFor(piece, target);
           appender.startTransaction();
         }
         const { repeatedRows } = appender;
@@ -188,7 +172,7 @@ export class Pipeline {
         rows += batch.length - (appender.repeatedRows - repeatedRows);
         profiler.spent("append");
       }
-      if (appender) this.#store(piece, target);
+      if (appender) this.destination.store(piece, target);
     } catch (error) {
       // If that fails too, the location has stopped for good, and the first error says why.
       await (async () => appender?.abortTransaction())().catch(() => {});
@@ -200,61 +184,11 @@ export class Pipeline {
     appender?.finishTransaction(
       source === undefined ? undefined : { source, position, isSettled: this.cursors.isSettled },
     );
-    if (!stretch.mayWait || performance.now() > this.#flushedAt + FLUSH_MILLIS) this.flush();
+    if (!stretch.mayWait || performance.now() > this.#flushedAt + FLUSH_MILLIS) this.#flush();
 
     tally.rows += rows;
     for (const partition of partitions) tally.partitions.add(partition);
     if (appender) tally.add(findings, target);
     return partitions;
-  }
-
-  /** The appender for a piece's definition, which is stored first: a table is never narrower than its locations. */
-  async #appenderFor(piece: Piece, target: Target): Promise<StreamAppender> {
-    const { definition } = piece;
-    if (this.#appender && JSON.stringify(this.#appender.definition) !== JSON.stringify(definition)) {
-      await this.#closeLocations();
-    }
-    this.#store(piece, target);
-    const options = { writeThrough: true, maxNewPartitions: MOST_NEW_PARTITIONS };
-    this.#appender ??= new StreamAppender(this.#stream, definition, options);
-    return this.#appender;
-  }
-
-  /** Stores what a piece makes of the table. If another stream has changed that meanwhile, it is planned again. */
-  #store(piece: Piece, target: Target): void {
-    const { definition } = piece;
-    const importSettings = piece.settings() as JsonValue | undefined;
-    const text = JSON.stringify([definition, importSettings]);
-    if (text === this.#stored) return;
-    target.store.catalog.update(definition, (stored) => {
-      const found = JSON.stringify(stored?.definition);
-      if (found !== target.basis && found !== JSON.stringify(definition)) throw new Restart();
-      return { ...stored, definition, importSettings: importSettings ?? stored?.importSettings };
-    });
-    this.#stored = text;
-  }
-
-  async #checkpoint(): Promise<void> {
-    if (this.#failure) throw this.#failure;
-    try {
-      const { imports } = this.cursors;
-      const sourceSyncs = [...this.sourceSyncs].map((sync) => sync());
-      this.sourceSyncs.clear();
-      this.#rejects.keep();
-      await Promise.all([this.#appender?.force(), ...sourceSyncs]);
-      // Only now: a restart reads on from these cursors, so nothing before them may still be lost.
-      this.cursors.save(imports);
-      this.#appender?.closeIdle(IDLE_MILLIS);
-    } catch (error) {
-      this.#failure = error;
-      throw error;
-    }
-  }
-
-  async #closeLocations(): Promise<void> {
-    await this.checkpoint();
-    await this.#appender?.close();
-    this.#appender = undefined;
-    this.profiler.spent("force");
   }
 }

@@ -74,7 +74,7 @@ export class Tail {
       try {
         // A file that never rests is left once in a while, so that others get their turn.
         for (let hasMore = true; hasMore; hasMore = await this.#feed.step()) {
-          pipeline.sourceSyncs.add(file.sync);
+          pipeline.destination.sourceSyncs.add(file.sync);
           if (!pipeline.isRunning || this.#feed.offset > size) return true;
         }
       } catch (error) {
@@ -90,7 +90,7 @@ export class Tail {
 
   async close(): Promise<void> {
     await this.#feed.close();
-    if (this.pipeline.sourceSyncs.delete(this.file.sync)) await this.file.sync();
+    if (this.pipeline.destination.sourceSyncs.delete(this.file.sync)) await this.file.sync();
     await this.file.close();
   }
 
