@@ -1,9 +1,9 @@
-import { readFileSync, truncateSync } from "node:fs";
+import { readFileSync, truncateSync, utimesSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { defineTable } from "../../src/index.js";
 import { importFiles } from "../../src/ingest/import.js";
-import { CLI, failureOf, start, until } from "../helpers.js";
+import { CLI, failureOf, splayed, start, until } from "../helpers.js";
 import { at, numbers, workbench } from "./helpers.js";
 
 describe("a growing file", () => {
@@ -62,6 +62,29 @@ describe("a growing file", () => {
     const { rejectsFile } = await run.stop();
     const rejects = readFileSync(rejectsFile, "utf8").trim().split("\n");
     expect(rejects.map((line) => JSON.parse(line).line)).toEqual([2, 3, 4, 5, 6]);
+  });
+
+  test("is not read from rotations that came before its first follower, but is from any after", async () => {
+    const bench = workbench();
+    utimesSync(bench.write("n\n1\n", "in.csv.2"), 1e9, 1e9);
+    const run = bench.follow();
+    await run.says(/Waiting/);
+    utimesSync(bench.write("n\n2\n", "in.csv.1"), 2 ** 31, 2 ** 31);
+    await bench.reaches("n", [2]);
+  });
+
+  test("goes on while its old partitions are dropped, and does not bring them back", async () => {
+    const bench = workbench();
+    bench.write("k,n\na,1\nb,2\n");
+    await bench.caughtUp(["in.csv"], { partitionBy: "k" });
+    bench.append("b,3\n");
+    const run = bench.follow();
+    await bench.reaches("n", [1, 2, 3]);
+    expect(splayed("drop", bench.root, "T", "--before", "b", "--yes")).toMatchObject({ status: 0 });
+    await run.stop();
+    bench.append("b,4\n");
+    await bench.caughtUp();
+    expect(await bench.column("n")).toEqual([2, 3, 4]);
   });
 
   test("is shared with imports that do not follow", async () => {

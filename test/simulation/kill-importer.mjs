@@ -26,7 +26,7 @@ const rowOf = (id) => ({
   Price: id < 1000 ? 100 : 100.5,
 });
 
-/** Text that is written in arbitrary pieces, to a file that is rotated now and then. */
+/** Text that is written in arbitrary pieces, to a file that is rotated now and then once it has been read. */
 function textSource(path, random, header, print) {
   let rotations = 0;
   let unwritten = header;
@@ -34,8 +34,8 @@ function textSource(path, random, header, print) {
     appendFileSync(path, unwritten.slice(0, length));
     unwritten = unwritten.slice(length);
   };
-  function add(rows) {
-    if (random.chance(0.003)) {
+  function add(rows, hasBeenRead) {
+    if (hasBeenRead && random.chance(0.003)) {
       write(unwritten.length);
       renameSync(path, `${path}-${20_240_000 + rotations++}`);
       unwritten = header;
@@ -142,22 +142,25 @@ export async function killImporter(folder, kind, rounds, seed = 1) {
   const { source, add, finish, close } = await SOURCES[kind](folder, random);
   const importer = new Importer(join(folder, "db"), source);
   let total = 0;
+  let seen = 0;
   let isFeeding = true;
   const feeding = (async () => {
     for (; isFeeding; await sleep(5)) {
       const rows = rowsFrom(total, 1 + random.below(20));
       total += rows.length;
-      await add(rows);
+      await add(rows, seen > 0);
     }
     await finish();
   })();
   try {
-    for (let round = 0, seen = 0; round < rounds; round++) {
+    for (let round = 0; round < rounds; round++) {
       importer.start();
       // Some kills land in recovery, most between checkpoints, and some around the first of those.
       if (round === 0 || random.chance(0.8)) await importer.reaches(seen + 1);
       await sleep(random.below(random.chance(0.25) ? 1300 : 300));
       await importer.stop("SIGKILL");
+      // Positions must outlive the locations that held them.
+      if (round % 10 === 1) await importer.reading((_, db) => db.merge("Events", { before: "2000-01-01" }));
       const count = await importer.count();
       assert.ok(count >= seen && count <= total, `${count} rows of ${total} are there, after ${seen}`);
       seen = count;

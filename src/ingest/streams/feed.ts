@@ -124,7 +124,7 @@ export class Feed {
   async #import(bytes: Buffer): Promise<void> {
     const { pipeline, offset } = this;
     await this.#register(bytes);
-    const { length, partitions, error } = await pipeline.take({
+    const { length, error } = await pipeline.take({
       name: this.input.file.name,
       source: this.source,
       bytes,
@@ -138,7 +138,6 @@ export class Feed {
     if (length > 0 && entry?.followed) {
       this.mark({
         ...this.#fingerprinter?.print,
-        partitions: [...new Set([...entry.partitions, ...partitions])],
         followed: { source: entry.followed.source, memory: this.#decoder.memory, isUnread: undefined },
       });
     }
@@ -153,7 +152,8 @@ export class Feed {
     first.add(bytes.subarray(0, HEAD_BYTES));
     const earlier = this.offset > 0 ? bookmark.prefix?.entry : undefined;
     const followed = { source: randomUUID(), memory: this.#decoder.memory, isUnread: earlier ? undefined : true };
-    this.#entry = { ...first.print, records: 0, partitions: [], lost: [], ...earlier, file: bookmark.path, followed };
+    // It lists no partitions: a cursor outlives them, so they can be dropped while the stream goes on.
+    this.#entry = { ...(earlier ?? first.print), file: bookmark.path, records: 0, partitions: [], lost: [], followed };
     this.mark();
     await this.pipeline.destination.checkpoint();
     this.pipeline.profiler.spent("force");

@@ -33,10 +33,9 @@ export interface Stretch {
   resumableAt(offset: number): number;
 }
 
-/** How much of a stretch went in and to which partitions, and why the rest did not. */
+/** How much of a stretch went in, and why the rest did not. */
 export interface Taken {
   readonly length: number;
-  readonly partitions: ReadonlySet<string | null>;
   readonly error?: unknown;
 }
 
@@ -113,7 +112,8 @@ export class Pipeline {
       const target = this.target;
       const piece = await stretch.decoder.plan(stretch.bytes.subarray(0, length), target);
       try {
-        return { length, partitions: await this.#append(piece, target, stretch, length), error };
+        await this.#append(piece, target, stretch, length);
+        break;
       } catch (cause) {
         if (cause instanceof Restart) continue;
         const refusedAt = piece.refusedAt();
@@ -121,7 +121,7 @@ export class Pipeline {
         [length, error] = [stretch.resumableAt(refusedAt), cause];
       }
     }
-    return { length, partitions: new Set(), error };
+    return { length, error };
   }
 
   /** Sets records aside. */
@@ -148,8 +148,8 @@ export class Pipeline {
     this.profiler.spent("wait");
   }
 
-  /** Appends a piece as one transaction, and returns the partitions of its rows. */
-  async #append(piece: Piece, target: Target, stretch: Stretch, length: number): Promise<Set<string | null>> {
+  /** Appends a piece as one transaction. */
+  async #append(piece: Piece, target: Target, stretch: Stretch, length: number): Promise<void> {
     const { profiler, tally } = this;
     const { transform } = this.request;
     const { source } = stretch;
@@ -189,6 +189,5 @@ export class Pipeline {
     tally.rows += rows;
     for (const partition of partitions) tally.partitions.add(partition);
     if (appender) tally.add(findings, target);
-    return partitions;
   }
 }

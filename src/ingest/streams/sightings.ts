@@ -33,9 +33,10 @@ export function statsOf(path: string): Stats | undefined {
 
 /**
  * The files that a source stands for: itself or a folder's data files, and what rotation has made of those. That is any
- * file beside them that was followed under their name, or has their name and a suffix and was written since.
+ * file beside them that was followed under their name, or has their name and a suffix and was written since that name
+ * was last read or, if it never was, since `startMillis`.
  */
-export function sightingsOf(source: string, ledger: readonly LedgerEntry[]): Sighting[] {
+export function sightingsOf(source: string, ledger: readonly LedgerEntry[], startMillis: number): Sighting[] {
   const isFolder = statsOf(source)?.isDirectory() ?? false;
   const folder = isFolder ? source : dirname(source);
   const isWanted = (name: string): boolean => (isFolder ? FOLLOWED.test(name) : name === basename(source));
@@ -57,7 +58,7 @@ export function sightingsOf(source: string, ledger: readonly LedgerEntry[]): Sig
     if (!stats?.isFile()) return [];
     const inode = inodeOf(stats);
     const unrotated = join(absolute, entry.replace(ROTATED, ""));
-    const isRotated = stats.mtimeMs >= (lastWritten.get(unrotated) ?? Infinity);
+    const isRotated = isWanted(basename(unrotated)) && stats.mtimeMs >= (lastWritten.get(unrotated) ?? startMillis);
     const path = isWanted(entry) ? join(absolute, entry) : isRotated ? unrotated : undefined;
     const known = pathsByInode.get(inode);
     return path === undefined && known === undefined ? [] : [{ name, path, inode, stats }];
@@ -65,7 +66,7 @@ export function sightingsOf(source: string, ledger: readonly LedgerEntry[]): Sig
   // A rotation in between would hide a file and show its successor.
   const listed = new Set(names);
   const isSteady = namesIn(folder).every((entry) => !ROTATED.test(entry) || !entry.includes(stem) || listed.has(entry));
-  return isSteady ? sightings : sightingsOf(source, ledger);
+  return isSteady ? sightings : sightingsOf(source, ledger, startMillis);
 }
 
 /** Oldest first. Where the clock cannot tell, that is `a.csv.2`, `a.csv.1`, and then the others by name. */

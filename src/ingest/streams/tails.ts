@@ -17,6 +17,7 @@ export class Tails {
   #open: Tail[] = [];
   /** By inode, how each file that is not open was when it last had nothing more to import. */
   readonly #resting = new Map<string, string>();
+  readonly #startMillis = Date.now();
 
   constructor(
     private readonly pipeline: Pipeline,
@@ -31,7 +32,9 @@ export class Tails {
   /** Takes up the files that are new, or have changed while they were not open. Returns the time that listing took. */
   async scan(): Promise<number> {
     const started = performance.now();
-    const sightings = this.sources.flatMap((source) => sightingsOf(source, this.pipeline.cursors.imports.files));
+    const sightings = this.sources.flatMap((source) =>
+      sightingsOf(source, this.pipeline.cursors.imports.files, this.#startMillis),
+    );
     const seen = new Map(sightings.map((sighting) => [sighting.inode, sighting]));
     const listingMillis = performance.now() - started;
     for (const inode of this.#resting.keys()) if (!seen.has(inode)) this.#resting.delete(inode);
