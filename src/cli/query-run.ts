@@ -33,7 +33,11 @@ export async function runQuery(
   const zone = zoneOf(flags.zone ?? "UTC");
   const isTerminal = flags.output === undefined && Boolean(process.stdout.isTTY);
   const format = flags.format ?? (isTerminal ? "table" : formatOfFile(flags.output ?? ""));
-  if (isTerminal && format === "arrow") misuse("arrow is not for a terminal. Add --output FILE, or pipe it.");
+  if (isTerminal && ["arrow", "parquet"].includes(format)) {
+    misuse(`${format} is not for a terminal. Add --output FILE, or pipe it.`);
+  }
+  if (flags.follow && format === "parquet")
+    misuse("A Parquet file cannot be read until it ends. Follow as arrow, csv or jsonl.");
   if (flags.asOf === undefined && (flags.asOfBy || flags.tolerance !== undefined)) {
     misuse("--as-of-by and --tolerance go with --as-of TABLE.");
   }

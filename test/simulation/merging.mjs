@@ -232,14 +232,9 @@ const STORIES = {
   async repair(story) {
     const { machine } = story;
     const ids = Object.values(await story.fill(true)).flat();
-    const { node } = filesUnder(machine.find(ROOT), ROOT).find(({ path }) => path.endsWith("_manifest.json"));
-    // The locations that it absorbed have been retired, and that is made permanent here.
-    await machine.finish(
-      merge(storeOn(machine), "T", { ...NOW, ...(story.definition.partitionBy && { before: "1970" }) }),
-    );
-    const target = story.definition.partitionBy
-      ? node
-      : filesUnder(machine.find(ROOT), ROOT).find(({ path }) => path.endsWith("_manifest.json")).node;
+    // This makes the retirement of the absorbed locations permanent, which a manifest must not be lost before.
+    await machine.finish(merge(storeOn(machine), "T", NOW));
+    const target = filesUnder(machine.find(ROOT), ROOT).find(({ path }) => path.endsWith("_manifest.json")).node;
     target.durable = target.cached = Buffer.from("{}");
     const repairing = (on) => repair(storeOn(on), "T");
     for (const cut of (await story.cutting(machine, () => repairing(machine))).all) {

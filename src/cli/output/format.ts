@@ -28,4 +28,5 @@ export const FORMATS: Readonly<Record<string, (layout: Layout) => Promise<Encode
   excel: async (layout) => (await import("./text.js")).excelEncoder(layout),
   jsonl: async (layout) => (await import("./text.js")).jsonlEncoder(layout),
   arrow: async ({ columns, zone }) => new (await import("../../query/arrow/stream.js")).ArrowStream(columns, zone.id),
+  parquet: async (layout) => (await import("./parquet.js")).parquetEncoder(layout),
 };

@@ -1,4 +1,6 @@
+import { headOf } from "../input/byte-cursor.js";
 import type { Input } from "../input/input.js";
+import { isParquet } from "../input/signatures.js";
 import { type CsvHints, CsvReader } from "./csv-reader.js";
 import { type JsonHints, JsonReader } from "./json-reader.js";
 import type { Reader } from "./reader.js";
@@ -6,5 +8,7 @@ import type { Reader } from "./reader.js";
 /** A reader for one file. Arrow's libraries are loaded only for Arrow. */
 export async function openReader({ format, chunks }: Input, hints: CsvHints & JsonHints): Promise<Reader> {
   if (format === "csv") return new CsvReader(hints);
-  return format === "json" ? new JsonReader(hints) : new (await import("./arrow-reader.js")).ArrowReader(chunks);
+  if (format === "json") return new JsonReader(hints);
+  if (isParquet(await headOf(chunks()))) return new (await import("./parquet-reader.js")).ParquetReader(chunks);
+  return new (await import("./arrow-reader.js")).ArrowReader(chunks);
 }

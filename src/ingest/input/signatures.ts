@@ -4,13 +4,12 @@ import { refusal } from "../refusal.js";
 /** The formats that can be imported. `json` is JSON Lines as well as an array of objects. */
 export type Format = "csv" | "json" | "arrow" | "rowlog";
 
-const EXPORT_IT = "Save or export it as CSV, JSON Lines or Arrow IPC, and import that.";
+const EXPORT_IT = "Save or export it as CSV, JSON Lines, Arrow IPC or Parquet, and import that.";
 const UNPACK_IT = "Unpack it first, or pipe its content to the source -. Only gzip and zip are unpacked.";
 
 /** Formats that are known by their first bytes, given here as Latin-1 text and where it starts. */
 const BINARY_FORMATS: readonly (readonly [signature: string, offset: number, name: string, advice?: string])[] = [
   ["\xd0\xcf\x11\xe0", 0, "an Excel workbook (xls) or another Office document"],
-  ["PAR1\x15", 0, "a Parquet file", "Run splayed query on it, and pipe that to splayed import with the source -."],
   ["%PDF-", 0, "a PDF document"],
   ["SQLite format 3\0", 0, "an SQLite database"],
   ["\x89HDF", 0, "an HDF5 file"],
@@ -41,12 +40,17 @@ export function unreadableFormat(file: string, name: string, advice = EXPORT_IT)
   return refusal({ file }, `it is ${name}, which splayed does not import`, advice);
 }
 
-/** Whether content that starts like this is Arrow IPC. Refuses the other binary formats that have a signature. */
+/** Whether content that starts like this is Arrow IPC or Parquet. Refuses the other binary formats that have a signature. */
 export function isArrow(head: Buffer, file: string): boolean {
   const text = head.toString("latin1");
   const known = BINARY_FORMATS.find(([signature, offset]) => text.startsWith(signature, offset));
   if (known) throw unreadableFormat(file, known[2], known[3]);
-  return text.startsWith("ARROW1\0\0") || text.startsWith("\xff\xff\xff\xff");
+  return isParquet(head) || text.startsWith("ARROW1\0\0") || text.startsWith("\xff\xff\xff\xff");
+}
+
+/** Whether content that starts like this is Parquet. A page or the footer follows the magic, and both start alike. */
+export function isParquet(head: Buffer): boolean {
+  return head.toString("latin1", 0, 5) === "PAR1\x15";
 }
 
 /** Refuses content whose first bytes hold more control characters than text does. */
