@@ -74,13 +74,19 @@ export class Report {
 
   /** The same reader, counting what it reads. */
   metered(reader: ColumnReader, type: ColumnType): ColumnReader {
+    const count = ({ first, span }: RowSlice): void => {
+      this.#bytesRead += span * entryWidth(type);
+      this.#blocksRead.add(Math.floor(first / BLOCK_ROWS));
+    };
     return {
-      fill: (into, at, rows) => {
-        if (!reader.constant?.(rows)) {
-          this.#bytesRead += rows.span * entryWidth(type);
-          this.#blocksRead.add(Math.floor(rows.first / BLOCK_ROWS));
-        }
+      fill(into, at, rows) {
+        if (!reader.constant?.(rows)) count(rows);
         reader.fill(into, at, rows);
+      },
+      texts(rows) {
+        const texts = reader.texts?.(rows);
+        if (texts) count(rows);
+        return texts;
       },
       figures: (rows) => reader.figures?.(rows),
       constant: (rows) => reader.constant?.(rows),

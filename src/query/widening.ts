@@ -51,6 +51,7 @@ export function despiteWidening(source: ColumnSource, wider: () => ColumnSource 
     figures: (rows) => shortcut(() => source.figures?.(rows)),
     constant: (rows) => shortcut(() => source.constant?.(rows)),
     symbols: (rows) => shortcut(() => source.symbols?.(rows)),
+    texts: (rows) => shortcut(() => source.texts?.(rows)),
   };
 }
 

@@ -2,6 +2,7 @@ import type { Figures } from "../kernels/figures.js";
 import type { ColumnType } from "../schema/column-type.js";
 import type { Chunk } from "./chunk.js";
 import type { Grouping, GroupingProvider } from "./grouping.js";
+import type { EncodedValues } from "./row-batch.js";
 import type { RowSet } from "./row-set.js";
 import type { RowSlice } from "./row-slice.js";
 import type { UpdateCycle } from "./update-cycle.js";
@@ -25,6 +26,8 @@ export interface ColumnReader {
   constant?(rows: RowSlice): { readonly stored: unknown } | undefined;
   /** The dictionary of these rows, if they are all ids in one, and a reader of those ids as an int32 column. */
   symbols?(rows: RowSlice): { readonly dictionary: Dictionary; readonly ids: ColumnReader } | undefined;
+  /** The UTF-8 of every row in the span of a string column, whatever the mask. It is valid until anything else is read. */
+  texts?(rows: RowSlice): EncodedValues | undefined;
 }
 
 /** How {@link ColumnSource.match} compares. */

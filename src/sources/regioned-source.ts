@@ -3,6 +3,7 @@ import type { Figures } from "../kernels/figures.js";
 import type { TableLocation } from "../locations/table-location.js";
 import type { Chunk } from "../rows/chunk.js";
 import type { ColumnReader } from "../rows/column-source.js";
+import type { EncodedValues } from "../rows/row-batch.js";
 import { REGION_ROWS } from "../rows/row-set.js";
 import type { RowSlice } from "../rows/row-slice.js";
 import type { ColumnDefinition } from "../schema/definition.js";
@@ -47,6 +48,10 @@ export class RegionedColumnSource extends AbstractColumnSource {
       figures: (slice) => symbols.ids.figures?.(inRegion(slice)),
     };
     return { dictionary: symbols.dictionary, ids };
+  }
+
+  texts(rows: RowSlice): EncodedValues | undefined {
+    return this.#readerOf(rows).texts?.(inRegion(rows));
   }
 
   #readerOf({ first }: RowSlice): ColumnReader {

@@ -31,7 +31,8 @@ function search(holds: (text: string, part: string) => boolean, testFor?: (part:
     const [text, part] = args.map(asText);
     const known = quotedText(part);
     if (known === undefined) return filterOf(perRow(COLUMN_TYPES.boolean, [text, part], (a, b) => Number(holds(a, b))));
-    return testOf(text, testFor?.(known) ?? { accepts: (stored) => stored !== null && holds(stored as string, known) });
+    const accepts = (stored: unknown): boolean => stored !== null && holds(stored as string, known);
+    return testOf(text, testFor?.(known) ?? { accepts, parts: [known] });
   });
 }
 

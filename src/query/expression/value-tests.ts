@@ -17,6 +17,8 @@ export interface ValueTest {
   place?(stored: unknown): number;
   /** The only values that pass. */
   readonly values?: readonly unknown[];
+  /** Text passes only if it has one of these in it. */
+  readonly parts?: readonly string[];
 }
 
 function verdict(some: boolean, all: boolean): boolean | undefined {
@@ -68,7 +70,8 @@ export function setTest(type: ColumnType, stored: readonly unknown[]): ValueTest
   if (type.kind !== "fixed") {
     const order = orderOf(type);
     const place = members.size === 1 ? (value: unknown): number => order(value, stored[0]) : undefined;
-    return { accepts, place, values: familyOf(type) === "text" ? [...members] : undefined };
+    const values = familyOf(type) === "text" ? ([...members] as string[]) : undefined;
+    return { accepts, place, values, parts: values };
   }
   const sorted = new type.lane.Array(members.size);
   (sorted as Float64Array).set([...members] as number[]);
@@ -97,7 +100,7 @@ export function sideTest(type: ColumnType, bound: unknown, side: -1 | 1, isInclu
 export function prefixTest(prefix: string): ValueTest {
   const accepts = (stored: unknown): boolean => stored !== null && (stored as string).startsWith(prefix);
   const place = (stored: unknown): number => (accepts(stored) ? 0 : compareValues(stored as string | null, prefix));
-  return { accepts, place: prefix.isWellFormed() ? place : undefined };
+  return { accepts, place: prefix.isWellFormed() ? place : undefined, parts: [prefix] };
 }
 
 /** The first whole number from `from` up to `to` for which `holds`, which must then hold for the rest. Else `to`. */

@@ -7,6 +7,10 @@ import type { Evaluator } from "../expression/evaluator.js";
 import type { Filter, Leaf } from "../expression/expr.js";
 import type { ValueTest } from "../expression/value-tests.js";
 import { intersect, subtract } from "./masks.js";
+import { rowsMentioning } from "./text-search.js";
+
+/** Each is a pass over the text. Decoding it all costs about this many. */
+const MOST_SEARCHES = 16;
 
 /** The rows that pass a filter, found by reading them. Each term sees only the rows that those before it left open. */
 export function scan(filter: Filter, rows: RowSlice, evaluator: Evaluator): RowSlice {
@@ -39,7 +43,13 @@ function scanLeaf({ operand, test, ids }: Leaf, rows: RowSlice, evaluator: Evalu
   if (test.range && operand.type.kind === "fixed" && (operand.kind === "column" || !rows.mask)) {
     return scanRange(evaluator.reader(operand), operand.type.lane, test.range, rows);
   }
-  return scanValues(evaluator.values(operand, rows), nullOf(operand.type), test, rows);
+  const texts = isSearchable(test) ? evaluator.reader(operand).texts?.(rows) : undefined;
+  const left = texts ? rowsMentioning(texts, test.parts as string[], rows) : rows;
+  return left.count === 0 ? left : scanValues(evaluator.values(operand, left), nullOf(operand.type), test, left);
+}
+
+function isSearchable({ parts }: ValueTest): boolean {
+  return !!parts && parts.length <= MOST_SEARCHES && parts.every((part) => part !== "" && part.isWellFormed());
 }
 
 function scanRange(reader: ColumnReader, lane: Lane, range: ValueRange, { first, span, mask }: RowSlice): RowSlice {

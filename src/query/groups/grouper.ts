@@ -4,7 +4,7 @@ import { fillChunk, newChunk } from "../../rows/chunk.js";
 import { gatherValues } from "../../rows/chunk-copy.js";
 import { withRoom } from "../../rows/column-builder.js";
 import type { Dictionary } from "../../rows/column-source.js";
-import type { RowSlice } from "../../rows/row-slice.js";
+import { offsetsOf, type RowSlice } from "../../rows/row-slice.js";
 import { GroupTable } from "../../sources/memory/group-table.js";
 import type { KeyChunk, SymbolIds } from "../../sources/memory/key-words.js";
 import type { Evaluator } from "../expression/evaluator.js";
@@ -59,7 +59,7 @@ export class Grouper {
       if (only !== this.#filledWith) this.#slots.fill(only);
       return { only, slots: () => slots };
     }
-    const chunks = varying.map(({ expr }, index) => this.#read(expr, rows, evaluator, index === 0));
+    const chunks = varying.map((key, index) => this.#read(key, rows, evaluator, index === 0));
     const [{ binOf }, ...others] = varying;
     if (others.length === 0 && "ids" in chunks[0]) return this.#assignByIds(known, chunks[0], slots, reduces);
     const isInRuns = others.length === 0 && binOf && evaluator.reader(binOf.column).figures?.(rows)?.isOrdered;
@@ -78,12 +78,21 @@ export class Grouper {
     for (let run = 0; run < starts.length; run++) slots.fill(found[run], starts[run], starts[run + 1]);
   }
 
-  #read(expr: Expr, rows: RowSlice, evaluator: Evaluator, isFirst: boolean): KeyChunk {
-    const symbols = evaluator.reader(expr).symbols?.(rows);
-    if (!symbols) return evaluator.values(expr, rows);
-    const ids = isFirst ? this.#ids.subarray(0, rows.count) : new Int32Array(rows.count);
-    symbols.ids.fill(ids, 0, rows);
-    return { ids, dictionary: symbols.dictionary };
+  #read(key: GroupKey, rows: RowSlice, evaluator: Evaluator, isFirst: boolean): KeyChunk {
+    const reader = evaluator.reader(key.expr);
+    const newIds = (): Int32Array => (isFirst ? this.#ids.subarray(0, rows.count) : new Int32Array(rows.count));
+    const symbols = reader.symbols?.(rows);
+    if (symbols) {
+      const ids = newIds();
+      symbols.ids.fill(ids, 0, rows);
+      return { ids, dictionary: symbols.dictionary };
+    }
+    const dictionary = this.table.textsOf(this.#keys.indexOf(key));
+    const texts = dictionary && reader.texts?.(rows);
+    if (!texts) return evaluator.values(key.expr, rows);
+    const ids = newIds();
+    dictionary.assign(texts, offsetsOf(rows), ids);
+    return { ids, dictionary };
   }
 
   /** `varying` has a chunk for each key that is not `known`. */

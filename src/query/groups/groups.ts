@@ -1,14 +1,19 @@
 import { type Chunk, newChunk } from "../../rows/chunk.js";
 import { copyRun } from "../../rows/chunk-copy.js";
 import { withRoom } from "../../rows/column-builder.js";
-import type { ColumnSource } from "../../rows/column-source.js";
+import type { ColumnReader, ColumnSource } from "../../rows/column-source.js";
+import { RowSet } from "../../rows/row-set.js";
+import { offsetsOf } from "../../rows/row-slice.js";
 import { UpdateCycle } from "../../rows/update-cycle.js";
+import type { ColumnType } from "../../schema/column-type.js";
+import { COLUMN_TYPES } from "../../schema/column-types.js";
 import type { WritableColumnSource } from "../../sources/memory/writable-source.js";
 import { Evaluator } from "../expression/evaluator.js";
 import type { Wanted } from "../frames.js";
 import { differenceOf } from "../live/difference.js";
 import { MemoryGuard } from "../memory.js";
-import { sortedOrder } from "../sort/order.js";
+import { type SortColumn, sortedOrder } from "../sort/order.js";
+import { textRanks } from "../sort/text-order.js";
 import { type Cells, type Change, type ColumnKey, type Feed, ROW_ID, type View, type Walk } from "../step.js";
 import { type Frame, memoryView, onlyAdds, withRows } from "../views.js";
 import { inSteps, type Work } from "../work.js";
@@ -64,7 +69,17 @@ export class Groups {
     yield* this.#absorb(view);
     const slots = new Int32Array(this.#plan.isTotal ? 1 : this.#grouper.table.size).map((_, slot) => slot);
     yield* this.#reduction.publish(slots, this.#plan.outputs, view);
-    return memoryView(yield* this.#frameOf(slots, "current"));
+    const sorted = yield* this.#inKeyOrder(slots);
+    // Nothing changes these groups any more, so their values are fetched only if they are read.
+    const reader = (column: ColumnKey): ColumnReader => ({
+      fill: (into, at, rows) => {
+        const chosen = rows.mask
+          ? Int32Array.from(offsetsOf(rows), (offset) => sorted[rows.first + offset])
+          : sorted.subarray(rows.first, rows.first + rows.span);
+        copyRun(this.#valuesAt(column, chosen, "current"), 0, into, at, rows.count);
+      },
+    });
+    return withRows({ reader, compareRows: (a, b) => a - b }, RowSet.range(0, sorted.length));
   }
 
   /** Follows the groups of a feed's rows. Added rows cost only themselves; any other change means starting over. */
@@ -133,21 +148,35 @@ export class Groups {
 
   /** A copy of these groups' rows, in the order of their keys. */
   *#frameOf(unsorted: Int32Array, when: "current" | "previous"): Work<Frame> {
-    const { keys, wanted, outputs, timeKey } = this.#plan;
-    const { keySources } = this.#grouper.table;
-    const keyColumns = [];
-    for (const source of keySources) {
-      keyColumns.push({ type: source.type, values: yield* gather(source, unsorted), isDescending: false });
-    }
-    const slots = (yield* sortedOrder(keyColumns, unsorted.length)).map((position) => unsorted[position]);
+    const slots = yield* this.#inKeyOrder(unsorted);
     const chunks = new Map<ColumnKey, Chunk>();
-    for (const column of wanted.keys()) {
-      const name = typeof column === "string" ? column : timeKey;
-      const source = outputs.get(column) ?? keySources[keys.findIndex((key) => key.name === name)];
-      if (column === ROW_ID) chunks.set(column, new Float64Array(slots));
-      else chunks.set(column, yield* gather(when === "current" ? source : source.prevSource, slots));
+    for (const [column, type] of this.#plan.wanted) {
+      chunks.set(column, yield* gather(type, slots, (some) => this.#valuesAt(column, some, when)));
     }
     return { chunks, size: slots.length };
+  }
+
+  *#inKeyOrder(slots: Int32Array): Work<Int32Array> {
+    const { table } = this.#grouper;
+    const columns: SortColumn[] = [];
+    for (const [key, source] of table.keySources.entries()) {
+      const texts = table.textsOf(key);
+      // An update that touches a few groups must not pay to rank every text.
+      const ranks = texts && 4 * slots.length >= texts.size ? yield* textRanks(texts) : undefined;
+      const type = ranks ? COLUMN_TYPES.int32 : source.type;
+      const read = (some: Int32Array): Chunk =>
+        ranks ? table.textCodes(key, some).map((code) => ranks[code]) : valuesOf(source, some);
+      columns.push({ type, values: yield* gather(type, slots, read), isDescending: false });
+    }
+    return (yield* sortedOrder(columns, slots.length)).map((position) => slots[position]);
+  }
+
+  #valuesAt(column: ColumnKey, slots: Int32Array, when: "current" | "previous"): Chunk {
+    if (column === ROW_ID) return new Float64Array(slots);
+    const { keys, outputs, timeKey } = this.#plan;
+    const name = typeof column === "string" ? column : timeKey;
+    const source = outputs.get(column) ?? this.#grouper.table.keySources[keys.findIndex((key) => key.name === name)];
+    return valuesOf(when === "current" ? source : source.prevSource, slots);
   }
 }
 
@@ -156,12 +185,14 @@ function markGroups(batch: Grouped, touched: Set<number>): void {
   for (let row = 0; row < slots.length; row++) if (slots[row] !== slots[row - 1]) touched.add(slots[row]);
 }
 
-function* gather(source: ColumnSource, slots: Int32Array): Work<Chunk> {
+function valuesOf(source: ColumnSource, slots: Int32Array): Chunk {
   const values = newChunk(source.type, slots.length);
-  yield* inSteps(slots.length, (from, to) => {
-    const part = newChunk(source.type, to - from);
-    source.fillChunkUnordered(part, slots.subarray(from, to));
-    copyRun(part, 0, values, from, to - from);
-  });
+  source.fillChunkUnordered(values, slots);
+  return values;
+}
+
+function* gather(type: ColumnType, slots: Int32Array, read: (slots: Int32Array) => Chunk): Work<Chunk> {
+  const values = newChunk(type, slots.length);
+  yield* inSteps(slots.length, (from, to) => copyRun(read(slots.subarray(from, to)), 0, values, from, to - from));
   return values;
 }

@@ -112,7 +112,8 @@ export class Sum {
     const exact = this.#exact.get(slot) ?? 0n;
     if (type.kind !== "fixed") return String(exact);
     if ((type as FixedType).lane.isFloat) return this.#lows.at(slot);
-    return (exact as bigint) + (BigInt(this.#highs.at(slot)) << 32n) + BigInt(this.#lows.at(slot));
+    const [high, low] = [this.#highs.at(slot), BigInt(this.#lows.at(slot))];
+    return high === 0 && exact === 0n ? low : (exact as bigint) + (BigInt(high) << 32n) + low;
   }
 
   #spill(slot: number, amount: bigint): void {

@@ -1,6 +1,7 @@
 import type { Chunk } from "../../rows/chunk.js";
 import type { ColumnType } from "../../schema/column-type.js";
-import { inSteps, type Work } from "../work.js";
+import type { Work } from "../work.js";
+import { radixOrder } from "./radix.js";
 import { sortWords } from "./words.js";
 
 /** One column to sort by. Descending is the exact reverse of ascending, but for ties, which keep their order. */
@@ -13,61 +14,12 @@ export interface SortColumn {
 /** What sorting takes for each row, beyond the values. */
 export const SORT_BYTES_PER_ROW = 24;
 
-const DIGIT_BITS = 11;
-const DIGIT_MASK = 2 ** DIGIT_BITS - 1;
-
-interface Pairs {
-  readonly keys: Int32Array;
-  readonly positions: Int32Array;
-}
-
-/** The positions of `size` rows in sorted order. A stable radix sort, least significant digit first. */
+/** The positions of `size` rows in sorted order. It is stable. */
 export function* sortedOrder(columns: readonly SortColumn[], size: number): Work<Int32Array> {
-  let sorted: Pairs = { keys: new Int32Array(size), positions: new Int32Array(size) };
-  yield* inSteps(size, (from, to) => {
-    for (let row = from; row < to; row++) sorted.positions[row] = row;
-  });
-  if (size < 2) return sorted.positions;
-  let spare: Pairs = { keys: new Int32Array(size), positions: new Int32Array(size) };
-  for (const { type, values, isDescending } of columns.toReversed()) {
-    for (const words of yield* sortWords(type, values, size)) {
-      let varying = 0;
-      yield* inSteps(size, (from, to) => {
-        varying |= takeKeys(words, isDescending ? -1 : 0, sorted, from, to);
-      });
-      for (let shift = 0; shift < 32; shift += DIGIT_BITS) {
-        if (((varying >>> shift) & DIGIT_MASK) === 0) continue;
-        yield* sortByDigit(sorted, spare, shift);
-        [sorted, spare] = [spare, sorted];
-      }
-    }
+  let order: Int32Array | undefined;
+  for (const { type, values, isDescending } of size > 1 ? columns.toReversed() : []) {
+    const key = (yield* sortWords(type, values, size)).map((words) => ({ words, isDescending }));
+    order = yield* radixOrder(key, size, order);
   }
-  return sorted.positions;
-}
-
-/** Returns the bits in which any of these keys differs from the first word. */
-function takeKeys(words: Int32Array, flip: number, { keys, positions }: Pairs, from: number, to: number): number {
-  let varying = 0;
-  for (let row = from; row < to; row++) {
-    const word = words[positions[row]];
-    keys[row] = word ^ flip;
-    varying |= word ^ words[0];
-  }
-  return varying;
-}
-
-function* sortByDigit(source: Pairs, target: Pairs, shift: number): Work {
-  const { keys, positions } = source;
-  const starts = new Int32Array(DIGIT_MASK + 2);
-  yield* inSteps(keys.length, (from, to) => {
-    for (let row = from; row < to; row++) starts[((keys[row] >>> shift) & DIGIT_MASK) + 1]++;
-  });
-  for (let digit = 0; digit <= DIGIT_MASK; digit++) starts[digit + 1] += starts[digit];
-  yield* inSteps(keys.length, (from, to) => {
-    for (let row = from; row < to; row++) {
-      const at = starts[(keys[row] >>> shift) & DIGIT_MASK]++;
-      target.keys[at] = keys[row];
-      target.positions[at] = positions[row];
-    }
-  });
+  return order ?? (yield* radixOrder([], size));
 }

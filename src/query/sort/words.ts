@@ -1,16 +1,21 @@
 import { SplayedError } from "../../errors.js";
 import type { Lane } from "../../kernels/lanes.js";
 import type { Chunk } from "../../rows/chunk.js";
+import { TextTable } from "../../rows/text-table.js";
 import { identityOf } from "../../rows/value-identity.js";
 import type { ColumnType } from "../../schema/column-type.js";
-import { orderOf } from "../families.js";
+import { isText } from "../../schema/column-types.js";
+import { type Order, orderOf } from "../families.js";
 import { halvesOf } from "../halves.js";
 import { inSteps, type Work } from "../work.js";
+import { textRanks } from "./text-order.js";
 
 const SIGN = -(2 ** 31);
 const RUN_LENGTH = 4096;
 /** A JavaScript Map holds no more. */
 const MOST_TEXTS = 2 ** 24;
+/** A text that repeats is found sooner in a small Map than by encoding it again. */
+const MOST_REMEMBERED = 2 ** 16;
 
 /**
  * A column as one or two arrays of unsigned words, least significant first, that sort as its values do: null first,
@@ -61,27 +66,34 @@ function floatWords(
 /** Sorts the distinct values only, and gives each row its value's place among them. */
 function* ranksOf(type: ColumnType, values: unknown[], size: number): Work<Int32Array> {
   const identify = identityOf(type);
-  const codes = new Map<unknown, number>();
+  const texts = isText(type) ? new TextTable() : undefined;
+  const codes = new Map<unknown, number>([[null, 0]]);
   const distinct: unknown[] = [];
   const words = new Int32Array(size);
   yield* inSteps(size, (from, to) => {
-    if (codes.size + to - from > MOST_TEXTS) {
+    if (Math.max(codes.size, texts?.size ?? 0) + to - from > MOST_TEXTS) {
       throw new SplayedError("LIMIT", "A sort takes at most 16 million different texts. Filter the rows first.");
     }
     for (let row = from; row < to; row++) {
       const identity = identify(values[row]);
-      words[row] = codes.get(identity) ?? distinct.push(values[row]) - 1;
-      if (distinct.length > codes.size) codes.set(identity, words[row]);
+      const known = codes.get(identity);
+      words[row] = known ?? (texts ? 1 + texts.idOf(identity as string) : distinct.push(values[row]));
+      if (known === undefined && (!texts || codes.size < MOST_REMEMBERED)) codes.set(identity, words[row]);
     }
   });
-  const order = orderOf(type);
-  const sorted = yield* mergeSort(distinct.length, (a, b) => order(distinct[a], distinct[b]));
-  const ranks = new Int32Array(sorted.length);
-  for (let rank = 0; rank < sorted.length; rank++) ranks[sorted[rank]] = rank;
+  const ranks = yield* texts ? textRanks(texts) : comparedRanks(distinct, orderOf(type));
   yield* inSteps(size, (from, to) => {
     for (let row = from; row < to; row++) words[row] = ranks[words[row]];
   });
   return words;
+}
+
+/** As {@link textRanks}, for values that only a comparison can order. */
+function* comparedRanks(distinct: readonly unknown[], order: Order): Work<Int32Array> {
+  const sorted = yield* mergeSort(distinct.length, (a, b) => order(distinct[a], distinct[b]));
+  const ranks = new Int32Array(1 + sorted.length);
+  for (let place = 0; place < sorted.length; place++) ranks[1 + sorted[place]] = 1 + place;
+  return ranks;
 }
 
 /** The numbers below `count`, in order. The built-in sort cannot pause, so it gets only short runs. */

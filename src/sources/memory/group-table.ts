@@ -4,6 +4,7 @@ import { copyRun } from "../../rows/chunk-copy.js";
 import type { ColumnSource, RowKeys } from "../../rows/column-source.js";
 import { checkRowKeys, rowKeysOf } from "../../rows/row-keys.js";
 import type { RowSlice } from "../../rows/row-slice.js";
+import type { TextTable } from "../../rows/text-table.js";
 import type { ColumnType } from "../../schema/column-type.js";
 import { AbstractColumnSource } from "../abstract-source.js";
 import { HashEntries, type Part } from "./hash-entries.js";
@@ -39,6 +40,18 @@ export class GroupTable {
   /** The number of groups. */
   get size(): number {
     return this.#entries.size;
+  }
+
+  /** @internal Where the texts of one key are kept, if it is text. Keys are fastest as ids in that. */
+  textsOf(key: number): TextTable | undefined {
+    return this.#columns[key].texts;
+  }
+
+  /** @internal For each of these slots, the id plus one that a text key has in {@link textsOf}, or 0 for null. */
+  textCodes(key: number, slots: RowKeys): Int32Array {
+    const codes = new Int32Array(slots.length);
+    for (let at = 0; at < codes.length; at++) codes[at] = this.#entries.keyWord(slots[at], this.#columns[key].offset);
+    return codes;
   }
 
   /** Sets each `slots[i]` to the slot of row `i` of `keys`, which has a chunk for each column. New keys are added. */

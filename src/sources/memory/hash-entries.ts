@@ -52,6 +52,11 @@ export class HashEntries {
     if (this.size > MOST_LOAD * this.#buckets) this.#grow();
   }
 
+  /** One word of a slot's key. */
+  keyWord(slot: number, word: number): number {
+    return this.words[this.#starts[slot] + KEY + word];
+  }
+
   /** Where the entries of these slots are, as row keys of a `HashTableColumnSource`. */
   rowKeysOf(slots: RowKeys): Int32Array {
     const rowKeys = new Int32Array(slots.length);

@@ -4,8 +4,10 @@ import type { Chunk } from "../../rows/chunk.js";
 import { checkChunk, wordsOf } from "../../rows/chunk-copy.js";
 import { withRoom } from "../../rows/column-builder.js";
 import type { Dictionary } from "../../rows/column-source.js";
+import { TextTable } from "../../rows/text-table.js";
 import { type Identity, identityOf } from "../../rows/value-identity.js";
 import type { ColumnType } from "../../schema/column-type.js";
+import { isText } from "../../schema/column-types.js";
 
 /** Text as ids in a dictionary, which is how a reader's `symbols` gives it. A negative id is null. */
 export interface SymbolIds {
@@ -25,7 +27,10 @@ export class KeyWords {
   readonly type: ColumnType;
   /** Words per value. */
   readonly width: number;
-  readonly #offset: number;
+  /** Gives text its code, which is its id there plus one. Keys that are ids in it need no look-up. */
+  readonly texts: TextTable | undefined;
+  /** How many words of each key come before this column's. */
+  readonly offset: number;
   readonly #identify: Identity;
   /** Values that are not numbers are given codes as they are met. */
   readonly #codes = new Map<unknown, number>();
@@ -33,11 +38,11 @@ export class KeyWords {
   /** An id that has not been met yet has the code of null. */
   readonly #codesById = new WeakMap<Dictionary, Int32Array>();
 
-  /** `offset` is how many words of each key come before this column's. */
   constructor(type: ColumnType, offset: number) {
     this.type = type;
     this.width = type.kind === "fixed" && type.lane.width === 8 ? 2 : 1;
-    this.#offset = offset;
+    this.texts = isText(type) ? new TextTable() : undefined;
+    this.offset = offset;
     this.#identify = identityOf(type);
   }
 
@@ -50,7 +55,7 @@ export class KeyWords {
 
   /** Writes this column's words for rows `from` to `to`, into keys that are `stride` words each. */
   write(keys: KeyChunk, from: number, to: number, words: Int32Array, stride: number): void {
-    const at = this.#offset;
+    const at = this.offset;
     if ("ids" in keys) this.#writeIds(keys.ids.subarray(from, to), keys.dictionary, words, stride);
     else if (!Array.isArray(keys)) writeNumbers(canonical(keys.subarray(from, to)), words, at, stride);
     else for (let row = from; row < to; row++) words[at + (row - from) * stride] = this.#codeOf(keys[row]);
@@ -60,21 +65,30 @@ export class KeyWords {
   read(words: Int32Array, starts: Int32Array, into: Chunk): void {
     const { width } = this;
     if (Array.isArray(into)) {
-      for (let i = 0; i < starts.length; i++) into[i] = this.#valuesByCode[words[starts[i] + this.#offset]];
+      for (let i = 0; i < starts.length; i++) {
+        const code = words[starts[i] + this.offset];
+        into[i] = this.texts && code !== NULL_CODE ? this.texts.get(code - 1) : this.#valuesByCode[code];
+      }
       return;
     }
     const bits = wordsOf(into);
     for (let i = 0; i < starts.length; i++) {
-      for (let word = 0; word < width; word++) bits[i * width + word] = words[starts[i] + this.#offset + word];
+      for (let word = 0; word < width; word++) bits[i * width + word] = words[starts[i] + this.offset + word];
     }
   }
 
   #writeIds(ids: Int32Array, dictionary: Dictionary, words: Int32Array, stride: number): void {
+    const { texts } = this;
+    if (dictionary === texts) {
+      for (let row = 0; row < ids.length; row++) words[this.offset + row * stride] = Math.max(NULL_CODE, ids[row] + 1);
+      return;
+    }
+    const codeOf = (text: string): number => (texts ? 1 + texts.idOf(text) : this.#codeOf(text));
     const codes = withRoom(this.#codesById.get(dictionary) ?? new Int32Array(0), dictionary.size);
     this.#codesById.set(dictionary, codes);
-    for (let row = 0, at = this.#offset; row < ids.length; row++, at += stride) {
+    for (let row = 0, at = this.offset; row < ids.length; row++, at += stride) {
       const id = ids[row];
-      if (id >= 0 && codes[id] === NULL_CODE) codes[id] = this.#codeOf(dictionary.get(id));
+      if (id >= 0 && codes[id] === NULL_CODE) codes[id] = codeOf(dictionary.get(id));
       words[at] = id < 0 ? NULL_CODE : codes[id];
     }
   }
@@ -88,8 +102,9 @@ export class KeyWords {
       const message = `A ${this.type.name} key may have 16,777,216 distinct values. Filter the rows before grouping them.`;
       throw new SplayedError("LIMIT", message);
     }
-    this.#codes.set(identity, this.#valuesByCode.length);
-    return this.#valuesByCode.push(stored) - 1;
+    const fresh = this.texts ? 1 + this.texts.idOf(stored as string) : this.#valuesByCode.push(stored) - 1;
+    this.#codes.set(identity, fresh);
+    return fresh;
   }
 }
 
