@@ -8,7 +8,13 @@ const PIECES = ["", "\0", "a", "b", "ab", "é", "\uff21", "😀", "a long start 
 
 async function tableOfTexts(type) {
   const { below, pick } = randomFrom(5);
-  const texts = range(0, 40_000).map(() => (below(50) === 0 ? null : range(0, below(7)).map(() => pick(PIECES)).join("")));
+  const texts = range(0, 40_000).map(() =>
+    below(50) === 0
+      ? null
+      : range(0, below(7))
+          .map(() => pick(PIECES))
+          .join(""),
+  );
   const db = await database();
   const Texts = defineTable({ name: "Texts", columns: { Text: type, Id: "int32" } });
   const writer = await db.writer(Texts, MANUAL);
@@ -40,7 +46,9 @@ test("text is searched for within a row, never across two", async () => {
     "endsWith(Text, $part)": (text, part) => text.endsWith(part),
   };
   for (const [filter, passes] of Object.entries(tests)) {
-    for (const part of ["", "aba", "é\0", "7😀", "\ud83d"].filter((part) => part.isWellFormed() || !/ (==|in) /.test(filter))) {
+    for (const part of ["", "aba", "é\0", "7😀", "\ud83d"].filter(
+      (part) => part.isWellFormed() || !/ (==|in) /.test(filter),
+    )) {
       const wanted = rows.filter(({ Text, Id }) => Id > 7 && Text !== null && passes(Text, part)).map(({ Id }) => Id);
       expect(await idsOf(table.tail(rows.length - 8).where(filter, { part })), `${filter} ${part}`).toEqual(wanted);
     }
