@@ -51,6 +51,7 @@ test("a backup follows appends, merges, replacements and drops, and copies only 
     await write(db, Trades, [trade(late)]);
     await backUp();
   }
+  await db.index(NAME, ["Sym"]);
   expect(await backUp()).toBe(0);
   await new LocalAppendableTable(Trades, { store: db.store, partition: "2024-03-05" }, { mode: "replace" }).close();
   await db.alter(NAME, { drop: ["Note"] });

@@ -225,6 +225,7 @@ const STORIES = {
       }
       for (const cut of after) await story.expect(cut, ids, "a finished backup was undone", COPY);
       for (const cut of after) await story.expectWhole(cut, COPY);
+      for (const cut of after) assert.ok(cut.find(join(COPY, "Main/Streams/T/a.stream")), "a backup lost a position");
       before = [...ids];
     }
   },

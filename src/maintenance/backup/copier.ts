@@ -1,4 +1,4 @@
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { LocationFolder } from "../../append/location-folder.js";
 import { cutToCheckpoint, findLocation } from "../../append/recovery.js";
@@ -62,24 +62,26 @@ export class Copier {
     folder: string,
   ): Promise<void> {
     const { files } = this.#to;
-    const findingsOf = async (store: LocalStore, at: string) =>
-      (await inspectHistory(new HistoryLocation(store, at, source.key, manifest), definition)).findings;
+    const flawsIn = async (store: LocalStore, at: string): Promise<string[]> => {
+      const { findings } = await inspectHistory(new HistoryLocation(store, at, source.key, manifest), definition);
+      return findings.map(({ file }) => file);
+    };
     const had = unlessDamaged(() => findManifest(files, folder));
     const [staged, shown] = parquetNames(manifest.id);
-    if (had?.id !== manifest.id || (await findingsOf(this.#to, folder)).length > 0) {
-      const [flaw] = await findingsOf(this.#from, source.folder);
-      if (flaw) throw damaged(flaw.file, "it cannot be backed up");
+    const lacking = had?.id === manifest.id ? await flawsIn(this.#to, folder) : [shown];
+    if (lacking.length > 0) {
+      const [flawed] = await flawsIn(this.#from, source.folder);
+      if (flawed) throw damaged(flawed, "it cannot be backed up");
+      const indexFiles = manifest.indexes.flatMap(({ buckets, directory }) => [buckets, directory]);
+      const parts = indexFiles.map((file) => this.#part(source.folder, file, 0));
+      if (lacking.some((file) => !basename(file).startsWith("_"))) {
+        for (const name of [staged, shown]) files.remove(join(folder, name));
+        parts.push({ name: staged, start: 0, end: manifest.bytes, using: (use) => source.using(use) });
+      }
       files.makeFolders(folder);
-      for (const name of [staged, shown]) files.remove(join(folder, name));
-      await this.#copyAll(folder, [
-        { name: staged, start: 0, end: manifest.bytes, using: (use) => source.using(use) },
-        ...filesOf({
-          columns: [],
-          indexes: manifest.indexes.map(({ buckets, directory }) => ({ buckets, directory })),
-        }).map((file) => this.#part(source.folder, file, 0)),
-      ]);
-      const [miscopied] = await findingsOf(this.#to, folder);
-      if (miscopied) throw damaged(miscopied.file, "it did not read back as it was written");
+      await this.#copyAll(folder, parts);
+      const [miscopied] = await flawsIn(this.#to, folder);
+      if (miscopied) throw damaged(miscopied, "it did not read back as it was written");
     }
     if (!had || !encodeManifest(had).equals(encodeManifest(manifest))) commitManifest(this.#to, folder, manifest);
     showOnly(this.#to, folder, manifest.id);

@@ -25,14 +25,14 @@ export function retiring({ files }: LocalStore, folder: string, before: Manifest
 export function showOnly({ files }: LocalStore, folder: string, id: string | undefined): void {
   const names = files.list(folder);
   const others = names.flatMap((name) => (name.endsWith(".parquet") && idOfName(name) !== id && idOfName(name)) || []);
-  const [staged, shown] = parquetNames(id ?? "");
-  if (others.length === 0 && !names.includes(staged)) return;
-  // A merge that died may not have synced its manifest.
-  files.syncFolder(folder);
+  const [staged, shown, retired] = parquetNames(id ?? "");
+  const hidden = [staged, retired].find((name) => names.includes(name));
+  if (others.length === 0 && hidden === undefined) return;
   for (const other of others) files.rename(join(folder, parquetNames(other)[1]), join(folder, parquetNames(other)[2]));
+  // This also covers the manifest, if a merge died before it had synced that.
   files.syncFolder(folder);
-  if (!names.includes(staged)) return;
-  files.rename(join(folder, staged), join(folder, shown));
+  if (hidden === undefined) return;
+  files.rename(join(folder, hidden), join(folder, shown));
   files.syncFolder(folder);
 }
 
