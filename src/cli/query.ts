@@ -34,7 +34,8 @@ Examples:
   splayed query db Market.Trades --where "Sym == 'AAPL' && Price > 170" --head 10
   splayed query db Market.Trades --bin Timestamp=PT1M --by Sym --agg 'Volume=sum(Size)' --follow
   splayed query db Market.Trades --as-of Market.Quotes --as-of-by Sym --derive 'Spread=Ask - Bid'
-  splayed query db Market.Trades --last-by Sym --format jsonl`;
+  splayed query db Market.Trades --last-by Sym --format jsonl
+  splayed query trades.parquet --where 'Size >= 500' --output large.parquet`;
 
 /** `splayed query`. */
 export function queryCommand(): Command {
@@ -42,7 +43,7 @@ export function queryCommand(): Command {
     new Option(flags, text).argParser(read);
   return new Command("query")
     .description("filter, aggregate, export or follow a table")
-    .argument("<db>", "the database's folder, or the folder of one location")
+    .argument("<db>", "the database's folder; or with no table, a Parquet file, a folder of them, or one location")
     .argument("[table]", "a table, such as Market.Trades")
     .option("--as-of <TABLE>", "add the columns of the row of this table that stood at each row's time")
     .addOption(option("--as-of-by <A,B>", "the columns that must be equal in that row", columnNames))

@@ -6,6 +6,7 @@ import type { ColumnSource } from "../rows/column-source.js";
 import { MAX_REGIONS, REGION_ROWS, RowSet, type TableUpdate } from "../rows/row-set.js";
 import type { ColumnDefinition, TableDefinition } from "../schema/definition.js";
 import { RegionedColumnSource } from "./regioned-source.js";
+import { type Given, successionTo } from "./succession.js";
 
 /** A row of the location table: a location that has rows, and where they are in the row-key space. */
 export interface LocationRow {
@@ -16,8 +17,13 @@ export interface LocationRow {
   readonly rowSet: RowSet;
 }
 
-/** How the rows changed in one refresh, and how the location table did. */
+/**
+ * How the rows changed in one refresh, and how the location table did. Rows that a merge has moved are neither removed
+ * nor added, though their locations are.
+ */
 export interface ManagerUpdate extends TableUpdate {
+  /** Whether rows that had been given out have new keys. Their old keys can be read until the merge's grace is over. */
+  readonly isRenumbered: boolean;
   readonly locations: Readonly<Record<"added" | "modified" | "removed", readonly LocationRow[]>>;
 }
 
@@ -196,7 +202,9 @@ export class RegionedColumnSourceManager {
     const gone = inTableOrder(this.#departed.flatMap(({ row }) => row ?? []));
     const locations = { added: [] as LocationRow[], modified: [] as LocationRow[], removed: gone };
     const added: RowSet[] = [];
-    const removed = gone.map(({ rowSet }) => rowSet);
+    const shrunk: RowSet[] = [];
+    const given = gone.map(({ location, rowSet }) => ({ location, rows: rowSet.size }));
+    const succeeded = new Set<TableLocation>();
     for (const entry of changed) {
       const { location, row } = entry;
       const before = row?.rowSet.size ?? 0;
@@ -206,10 +214,29 @@ export class RegionedColumnSourceManager {
       const start = region * REGION_ROWS;
       entry.row = { location, key: location.key, region, rowSet: RowSet.range(start, start + size) };
       (row ? locations.modified : locations.added).push(entry.row);
-      if (size > before) added.push(RowSet.range(start + before, start + size));
-      else removed.push(RowSet.range(start + size, start + before));
+      const succession = row ? undefined : successionTo(location, given);
+      for (const predecessor of succession?.predecessors ?? []) succeeded.add(predecessor);
+      if (succession) added.push(...succession.unfinished.map((each) => this.#restOf(each)));
+      else if (size > before) added.push(RowSet.range(start + before, start + size));
+      else shrunk.push(RowSet.range(start + size, start + before));
     }
-    return { added: RowSet.concat(added), modified: RowSet.EMPTY, removed: RowSet.concat(removed), locations };
+    const lost = gone.filter(({ location }) => !succeeded.has(location)).map(({ rowSet }) => rowSet);
+    const removed = RowSet.concat([...lost, ...shrunk]);
+    return {
+      added: RowSet.concat(added),
+      modified: RowSet.EMPTY,
+      removed,
+      isRenumbered: succeeded.size > 0,
+      locations,
+    };
+  }
+
+  /** The rows that a merged location had beyond those given. They get a region for the sake of this one update. */
+  #restOf({ location, rows }: Given): RowSet {
+    const start = this.#include(location) * REGION_ROWS;
+    location.retain();
+    this.#departed.push({ location });
+    return RowSet.range(start + rows, start + (location.size ?? 0));
   }
 
   #include(location: TableLocation): number {

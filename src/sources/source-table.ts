@@ -54,7 +54,7 @@ export class SourceTable {
     }
   }
 
-  /** Waits until rows have come or gone. Undefined once it is closed, or if the table can never change. */
+  /** Waits until rows have come, gone or been merged. Undefined once it is closed, or if the table can never change. */
   async next(): Promise<ManagerUpdate | undefined> {
     while (!this.#isClosed && this.#provider.supportsSubscriptions && !this.attributes.isStatic) {
       if (!this.#hasChanged) {
@@ -65,7 +65,7 @@ export class SourceTable {
       }
       this.#hasChanged = false;
       const update = this.manager.refresh();
-      if (update.added.size + update.removed.size > 0) return update;
+      if (update.added.size + update.removed.size > 0 || update.isRenumbered) return update;
     }
     return undefined;
   }

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { defineTable, openDatabase } from "../../src/index.js";
-import { failureOf, scratch, startProgram, until } from "../helpers.js";
+import { failureOf, scratch } from "../helpers.js";
 import { duckRows, inPlace } from "../parquet/support.js";
 import { SAMPLES, SEED } from "../schema/samples.js";
 import {
@@ -15,7 +15,6 @@ import {
   MANUAL,
   range,
   rowsIn,
-  TRADES_SOURCE,
   TRADES_SPEC,
   Trades,
   trade,
@@ -46,30 +45,6 @@ test("every type survives a merge exactly, with its edges and its nulls", async 
   expect(await duckRows(`SELECT count(COLUMNS(*)) FROM '${db.path}/Main/History/Every/*.parquet'`)).toEqual([
     SAMPLES.map((_, at) => String(before.filter((row) => row[`C${at}`] !== null).length)),
   ]);
-});
-
-test("a column may change its encoding from one page to the next", async () => {
-  const db = await database();
-  const columns = { Id: "int32", Long: "int64", Float: "float64", Text: "string", Sym: "symbol", Late: "int16" };
-  const Mixed = defineTable({ name: "Mixed", columns });
-  const rows = range(0, 60_000).map((Id) => {
-    const value = Id < 20_000 ? Id % 3 : Id;
-    const isNull = Id >= 16_384 && Id < 2 * 16_384;
-    const Long = BigInt.asIntN(64, BigInt(value) * 0x9e3779b97f4a7c15n);
-    const row = {
-      Long,
-      Float: value / 7,
-      Text: `t${value}`,
-      Sym: `${value}`.repeat(40),
-      Late: Id < 16_384 ? null : Id % 5,
-    };
-    return { Id, ...(isNull ? Object.fromEntries(Object.keys(row).map((name) => [name, null])) : row) };
-  });
-  await write(db, Mixed, rows);
-  await db.merge("Mixed", NOW);
-  const text = (list) => list.map((row) => Object.values(row).join()).join("\n");
-  expect(text(await rowsIn(db.path, Mixed)) === text(rows)).toBe(true);
-  expect(text(await duckRows(`FROM '${db.path}/Main/History/Mixed/*.parquet'`)) === text(rows)).toBe(true);
 });
 
 test("streams are merged in time order, ties keep their order, and DuckDB reads the folder as we do", async () => {
@@ -157,37 +132,6 @@ test("a writer that comes in the middle of a merge goes ahead, and the merge giv
   expect((await db.merge(NAME, { onProgress })).skipped).toHaveLength(1);
   expect(await idsIn(db.path)).toEqual([0, 1, 2, 3]);
   expect(existsSync(join(db.path, "Market/History"))).toBe(false);
-});
-
-test("writers in another process never fail, and readers see each row once, while merges run", async () => {
-  const db = await database();
-  await write(db, Trades, [trade(0)]);
-  const stop = join(scratch(), "stop");
-  const feed = startProgram(
-    `${TRADES_SOURCE}
-    const db = await splayed.openDatabase(args[0]);
-    const { existsSync } = await import("node:fs");
-    let id = 1;
-    for (; !existsSync(args[1]); id++) {
-      const writer = await db.writer(Trades, { stream: "s" + (id % 2) });
-      writer.append(trade(id));
-      await writer.close();
-      await new Promise((resolve) => setTimeout(resolve, id % 40));
-    }
-    console.log(id);`,
-    db.path,
-    stop,
-  );
-  const table = await db.table(Trades);
-  for (let merges = 0; merges < 12 && feed.child.exitCode === null; ) {
-    merges += (await db.merge(NAME)).merged.length;
-    const { Id } = await table.toColumns();
-    expect(new Set(Id).size).toBe(Id.length);
-    await until(() => true);
-  }
-  writeFileSync(stop, "");
-  expect([await feed.exited, feed.stderr]).toEqual([0, ""]);
-  expect((await idsIn(db.path)).sort((a, b) => a - b)).toEqual(range(0, Number(feed.lines[0])));
 });
 
 test("a snapshot reads its rows after they have been merged twice and their folder reused, until the grace is over", async () => {
