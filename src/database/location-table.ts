@@ -57,12 +57,13 @@ export function openLocationFolder(path: string): { table: Table; close(): void 
     const isNamespace = (name: string): boolean =>
       files.kindOf(join(folder, name)) === "folder" && files.list(join(folder, name)).includes(DEFINITIONS_FOLDER);
     if (names.some(isNamespace)) return undefined;
-    const found = findParquetFiles(files, folder);
+    // A namespace has the history of several tables, and only some of the rows of each.
+    const found = names.includes(DEFINITIONS_FOLDER) ? [] : findParquetFiles(files, folder);
     if (found.length > 0) return { table: parquetTable(store, found), close: () => store.close() };
     const problem = {
       missing: "it does not exist",
       file: "it is not a Parquet file",
-      folder: `it has no ${SIZE_FILE} and no Parquet file`,
+      folder: `it has no ${SIZE_FILE}, and is not a folder of Parquet files`,
     }[kind];
     const advice = "Give a database and a table, a location's folder, a Parquet file or a folder of them.";
     throw new SplayedError("NOT_FOUND", `There is no location at ${quote(folder)}: ${problem}. ${advice}`, {

@@ -41,6 +41,8 @@ export interface PageEncoder {
 type Values = Pick<EncodedPage, "parts" | "encoding">;
 
 const MOST_NUMBERS = 2 ** 16;
+/** Text keeps a dictionary unless nearly every row is new, since queries are much faster on ids. */
+const MOST_DISTINCT = 0.95;
 const MOST_DICTIONARY_TEXT = 2 ** 22;
 const LONGEST_EXTREME = 256;
 const MOST_PAGE_BYTES = 2 ** 29;
@@ -120,7 +122,7 @@ class TextEncoder implements PageEncoder {
     this.#rows += block.rows;
     const ids = this.#usesDictionary ? this.#idsOf(block) : undefined;
     const { texts, length } = this.#dictionary;
-    const repeats = this.#type.kind === "symbol" || texts.length <= this.#rows / 2;
+    const repeats = texts.length <= MOST_DISTINCT * Math.max(BLOCK_ROWS, this.#rows);
     this.#usesDictionary &&= repeats && texts.length > 0 && length <= MOST_DICTIONARY_TEXT;
     if (!ids || !this.#usesDictionary) {
       const values = read(this.#type, block) as (string | null)[];

@@ -21,7 +21,7 @@ test("a column may change its encoding from one page to the next", async () => {
     const row = {
       Long,
       Float: value / 7,
-      Text: `t${value}`,
+      Text: `${value}`.repeat(40),
       Sym: `${value}`.repeat(40),
       Late: Id < 16_384 ? null : Id % 5,
     };
