@@ -41,8 +41,9 @@ export interface PageEncoder {
 type Values = Pick<EncodedPage, "parts" | "encoding">;
 
 const MOST_NUMBERS = 2 ** 16;
-/** Text keeps a dictionary unless nearly every row is new, since queries are much faster on ids. */
+/** Text keeps a dictionary unless nearly every value is new, since queries are much faster on ids. */
 const MOST_DISTINCT = 0.95;
+const FEW_TEXTS = 256;
 const MOST_DICTIONARY_TEXT = 2 ** 22;
 const LONGEST_EXTREME = 256;
 const MOST_PAGE_BYTES = 2 ** 29;
@@ -111,7 +112,7 @@ class TextEncoder implements PageEncoder {
   /** How many entries the pages use. It stops at the first page that does without them. */
   #size = 0;
   #usesDictionary = true;
-  #rows = 0;
+  #values = 0;
   #extremes: [string, string] | undefined;
 
   constructor(type: ColumnType) {
@@ -119,22 +120,12 @@ class TextEncoder implements PageEncoder {
   }
 
   encode(block: Block): EncodedPage {
-    this.#rows += block.rows;
-    const ids = this.#usesDictionary ? this.#idsOf(block) : undefined;
-    const { texts, length } = this.#dictionary;
-    const repeats = texts.length <= MOST_DISTINCT * Math.max(BLOCK_ROWS, this.#rows);
-    this.#usesDictionary &&= repeats && texts.length > 0 && length <= MOST_DICTIONARY_TEXT;
-    if (!ids || !this.#usesDictionary) {
-      const values = read(this.#type, block) as (string | null)[];
-      this.#widen(values);
-      return plainPage(this.#type, values);
-    }
-    this.#widen(texts.slice(this.#size));
-    this.#size = texts.length;
-    const figures = blockKernels().figures(LANES.i32, ids);
-    const present = presence(ids, LANES.i32.null, figures.nulls);
-    const { parts, encoding } = packedIds(figures.nulls > 0 ? ids.filter((id) => id >= 0) : ids, this.#size);
-    return { parts: [present, ...parts], count: block.rows, encoding, figures };
+    const page = this.#usesDictionary ? this.#pageOfIds(block) : undefined;
+    if (page) return page;
+    this.#usesDictionary = false;
+    const values = read(this.#type, block) as (string | null)[];
+    this.#widen(values);
+    return plainPage(this.#type, values);
   }
 
   dictionary(): { size: number; bytes: Uint8Array } {
@@ -147,14 +138,24 @@ class TextEncoder implements PageEncoder {
     return [Buffer.from(min), Buffer.from(max)];
   }
 
-  #idsOf(block: Block): Int32Array {
+  /** Undefined if the dictionary is no longer worth having. */
+  #pageOfIds(block: Block): EncodedPage | undefined {
     const ids = idScratch.array(LANES.i32, block.rows) as Int32Array;
     let at = 0;
     for (const { reader, rows } of block.parts) {
       this.#dictionary.read(reader, rows, ids.subarray(at, at + rows.count));
       at += rows.count;
     }
-    return ids;
+    const figures = blockKernels().figures(LANES.i32, ids);
+    const { texts, length } = this.#dictionary;
+    this.#values += block.rows - figures.nulls;
+    const repeats = texts.length <= Math.max(FEW_TEXTS, MOST_DISTINCT * this.#values);
+    if (!repeats || texts.length === 0 || length > MOST_DICTIONARY_TEXT) return undefined;
+    this.#widen(texts.slice(this.#size));
+    this.#size = texts.length;
+    const present = presence(ids, LANES.i32.null, figures.nulls);
+    const { parts, encoding } = packedIds(figures.nulls > 0 ? ids.filter((id) => id >= 0) : ids, this.#size);
+    return { parts: [present, ...parts], count: block.rows, encoding, figures };
   }
 
   #widen(texts: readonly (string | null)[]): void {

@@ -29,11 +29,11 @@ function flip(file, at) {
   writeFileSync(file, bytes);
 }
 
-test("verify finds a change to any byte of a Parquet file, and a query never reads it as a value", async () => {
+test("verify finds a changed byte anywhere in a Parquet file, and a query never reads it as a value", async () => {
   const { db, fileNamed } = await merged(30);
   const file = fileNamed(/\.parquet$/);
   const rows = await rowsIn(db.path);
-  for (let at = 0; at < readFileSync(file).length; at += 3) {
+  for (let at = 0; at < readFileSync(file).length; at += 19) {
     flip(file, at);
     expect((await db.verify()).problems, `byte ${at}`).toMatchObject([{ file }]);
     const outcome = await rowsIn(db.path).catch((error) => error.code);

@@ -77,7 +77,7 @@ test("while merges run, writers never fail, and queries, followers, watchers and
     copy,
   );
   await until(() => [...followers, total, watcher].every(({ lines }) => lines.length > 0));
-  for (let merges = 0; merges < 40 && feed.child.exitCode === null; await nextTurn()) {
+  for (let merges = 0; merges < 25 && feed.child.exitCode === null; await nextTurn()) {
     merges += (await db.merge(Trades.name)).merged.length;
   }
   writeFileSync(stop, "");

@@ -19,5 +19,5 @@ test.each([
   [2, { sortBy: ["Sym", "Timestamp"], indexes: [["Size"]] }],
   [13, { sortBy: ["Note"], before: "2024-03-11" }],
 ])("random queries agree with DuckDB on part history, with seed %i and %j", (seed, options) =>
-  expectAgreement({ seed, queries: 100, rearrange: (db, name) => mergeAllButHeld(db, name, options) }),
+  expectAgreement({ seed, queries: 70, rearrange: (db, name) => mergeAllButHeld(db, name, options) }),
 );

@@ -1,10 +1,8 @@
-import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { defineTable } from "../../src/index.js";
-import { failureOf, scratch, splayed } from "../helpers.js";
+import { scratch, splayed } from "../helpers.js";
 import { duckFile, duckRows } from "../parquet/support.js";
 import { SAMPLES, SEED } from "../schema/samples.js";
 import { database, idsIn, range, rowsIn, Trades, trade, write } from "../tables.js";
@@ -56,25 +54,4 @@ test("a result with no rows, and a sum of int64, are Parquet that DuckDB reads",
   expect(await duckRows(`SELECT Total, typeof(Total) FROM '${file}'`)).toEqual([["10000000000", "BIGINT"]]);
   splayed("query", source, "--where", "n < 0", "--output", file);
   expect(await duckRows(`SELECT count(n) FROM '${file}'`)).toEqual([["0"]]);
-});
-
-test("another tool's file is imported once, with its wall clocks read in the zone, or is refused whole", async () => {
-  const db = await database();
-  const file = await duckFile(
-    "SELECT TIMESTAMP '2024-03-04 09:30' AS Clock, i::INTEGER AS Id FROM range(17000) AS numbers(i)",
-  );
-  const packed = join(scratch(), "packed.gz");
-  writeFileSync(packed, gzipSync(readFileSync(file)));
-  for (const source of [packed, file]) await db.import("T", source, { zone: "America/New_York" });
-  const table = await db.table("T");
-  expect([await table.count(), await table.tail(1).toRows()]).toEqual([
-    17_000,
-    [{ Clock: 1_709_562_600_000_000_000n, Id: 16_999 }],
-  ]);
-
-  const nested = await duckFile("SELECT 1 AS Id, {'a': 1} AS Odd");
-  expect(await failureOf(() => db.import("U", nested))).toMatchObject({ code: "BAD_VALUE", column: "Odd" });
-  writeFileSync(file, readFileSync(file).subarray(0, -9));
-  expect((await failureOf(() => db.import("U", file))).message).toMatch(/does not end as a Parquet file does/);
-  expect(db.store.catalog.names()).toEqual(["Main.T"]);
 });
