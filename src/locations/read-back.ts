@@ -19,6 +19,11 @@ export class ReadBack implements ColumnHome, ColumnReaders {
     this.checkpoint = checkpoint;
   }
 
+  /** The number of rows. */
+  get size(): number {
+    return this.checkpoint.rows;
+  }
+
   columnLocation(column: ColumnDefinition): ColumnReader {
     const reader = this.#columns.get(column.id) ?? new SplayedColumn(this, column);
     this.#columns.set(column.id, reader);

@@ -9,7 +9,7 @@ import { compareValues } from "../schema/compare.js";
 import { splitTableName, type TableDefinition } from "../schema/definition.js";
 import { checkOptions } from "../schema/options.js";
 import { borrowing, changingHistory, completeImports, refuseWriters, streamRecords } from "./locks.js";
-import { type Partition, partitionsBefore, partitionsOf, partitionValue } from "./partitions.js";
+import { partitionsBefore, partitionsOf, partitionValue } from "./partitions.js";
 import { removePartition, removeTable } from "./remove.js";
 
 /** What is dropped. With neither `before` nor `partition`, that is the whole table. */
@@ -77,13 +77,6 @@ async function dropPartitions(
   { onProgress }: DropOptions,
 ): Promise<void> {
   const partitions = partitionsOf(store, definition).filter(({ key }) => isChosen(key.partition));
-  const locked = ({ sites }: Partition, step: () => void): void =>
-    borrowing(
-      store,
-      definition,
-      sites.map(({ key }) => key),
-      step,
-    );
   const streams: TableStream[] = [];
   try {
     // Whatever a writer stands in the way of is found out before anything goes.
@@ -91,9 +84,9 @@ async function dropPartitions(
       if (newlyLost(imports as Partial<Imports> | undefined, isChosen).length > 0)
         streams.push(new TableStream(store, definition, name));
     }
-    for (const partition of partitions) locked(partition, () => {});
+    for (const { sites } of partitions) borrowing(store, definition, sites, () => {});
     for (const [done, partition] of partitions.entries()) {
-      locked(partition, () => removePartition(store, partition));
+      borrowing(store, definition, partition.sites, () => removePartition(store, partition));
       onProgress?.(done + 1, partitions.length);
       await nextTurn();
     }

@@ -18,10 +18,8 @@ export interface Derived extends Pick<Manifest, "definition" | "rows" | "sortedC
   fileOf(column: string): string;
 }
 
-type Home = Omit<IndexHome, "size">;
-
 /** Checks a location's indexes and sort order. They are held against its rows only if those `areGood`. No row is at stake. */
-export async function inspectDerived(location: Home, derived: Derived, areGood: boolean): Promise<Finding[]> {
+export async function inspectDerived(location: IndexHome, derived: Derived, areGood: boolean): Promise<Finding[]> {
   const { store, folder } = location;
   const { definition, rows, sortedColumns } = derived;
   const findings: Finding[] = [];
@@ -43,7 +41,11 @@ export async function inspectDerived(location: Home, derived: Derived, areGood: 
   return findings;
 }
 
-async function checkAgainstRows(location: Home, { definition, rows }: Derived, index: HistoryIndex): Promise<void> {
+async function checkAgainstRows(
+  location: IndexHome,
+  { definition, rows }: Derived,
+  index: HistoryIndex,
+): Promise<void> {
   const columns = index.columns.map((name) => definition.column(name));
   let [length, found] = [0, 0];
   for (let first = 0; first + BLOCK_ROWS <= rows; first += BLOCK_ROWS) {

@@ -2,11 +2,12 @@ import { basename } from "node:path";
 import { TableStream } from "../append/table-stream.js";
 import { describeLocation } from "../append/writable-location.js";
 import { hasCode, quote, SplayedError } from "../errors.js";
-import { LOCK_NAMES, type LocationAddress } from "../format/layout.js";
+import { LOCK_NAMES } from "../format/layout.js";
 import { decodeName } from "../format/names.js";
 import { newestOf, type SlotRecord } from "../format/slots.js";
 import { decodeStreamRecord, type StreamRecord } from "../format/stream-record.js";
 import type { Lock } from "../io/disk.js";
+import type { Site } from "../locations/site-list.js";
 import { readSlots } from "../locations/size-file.js";
 import type { LocalStore } from "../locations/store.js";
 import type { TableDefinition, TableName } from "../schema/definition.js";
@@ -26,17 +27,12 @@ export async function changingHistory<T>(store: LocalStore, table: TableDefiniti
  * Runs a short step with these locations locked, or throws `LOCKED` if a writer has one open. The definition's lock is
  * held throughout, which tells a writer that comes meanwhile to wait and not to give up.
  */
-export function borrowing<T>(
-  store: LocalStore,
-  table: TableName,
-  addresses: readonly LocationAddress[],
-  step: () => T,
-): T {
+export function borrowing<T>(store: LocalStore, table: TableName, sites: readonly Site[], step: () => T): T {
   return store.catalog.whileLocked(table, () => {
     const locks: Lock[] = [];
     try {
-      for (const address of addresses) {
-        locks.push(store.lock(table, LOCK_NAMES.location(address), describeLocation(table, address)));
+      for (const { key } of sites) {
+        locks.push(store.lock(table, LOCK_NAMES.location(key), describeLocation(table, key)));
       }
       return step();
     } finally {

@@ -1,7 +1,6 @@
-import { SplayedError } from "../errors.js";
 import { blockKernels } from "../kernels/blocks.js";
 import { type Figures, hasRange, joinFigures, NO_FIGURES } from "../kernels/figures.js";
-import { BLOCK_ROWS, bytesOf, LANES, type Lane, type NumberArray, type Scalar } from "../kernels/lanes.js";
+import { bytesOf, LANES, type NumberArray, type Scalar } from "../kernels/lanes.js";
 import { type Integers, pageKernels } from "../kernels/pages.js";
 import type { Chunk } from "../rows/chunk.js";
 import type { ColumnReader } from "../rows/column-source.js";
@@ -12,6 +11,7 @@ import { compareText } from "../schema/compare.js";
 import { NumberDictionary, TextDictionary } from "./dictionaries.js";
 import { elementTypeOf } from "./fields.js";
 import { Encoding } from "./metadata.js";
+import { checkPageSize, levels, packedIds, physicalNumbers, plain, presence, type Values } from "./page-parts.js";
 import { Scratch } from "./scratch.js";
 
 /** One column's rows of one block, which may come from several places. */
@@ -38,15 +38,12 @@ export interface PageEncoder {
   extremes?(): readonly [Uint8Array, Uint8Array] | undefined;
 }
 
-type Values = Pick<EncodedPage, "parts" | "encoding">;
-
 const MOST_NUMBERS = 2 ** 16;
 /** Text keeps a dictionary unless nearly every value is new, since queries are much faster on ids. */
 const MOST_DISTINCT = 0.95;
 const FEW_TEXTS = 256;
 const MOST_DICTIONARY_TEXT = 2 ** 22;
 const LONGEST_EXTREME = 256;
-const MOST_PAGE_BYTES = 2 ** 29;
 
 const [valueScratch, idScratch] = [new Scratch(), new Scratch()];
 
@@ -243,64 +240,4 @@ function plainPage(type: ColumnType, values: unknown[]): EncodedPage {
     ),
   ];
   return { parts, count: values.length, encoding: Encoding.plain, figures };
-}
-
-function levels(values: Int32Array, width: number): Uint8Array {
-  const runs = pageKernels().packRun(values, width);
-  return Buffer.concat([bytesOf(Uint32Array.of(runs.length)), runs]);
-}
-
-let wholeBlock: Uint8Array | undefined;
-
-/** The definition levels of plain values. */
-function presence(values: Chunk, none: unknown, nulls: number): Uint8Array {
-  const isWhole = nulls === 0 && values.length === BLOCK_ROWS;
-  if (isWhole && wholeBlock) return wholeBlock;
-  const isThere = new Int32Array(values.length);
-  for (let row = 0; row < values.length; row++) isThere[row] = Number(values[row] !== none);
-  const bytes = levels(isThere, 1);
-  if (isWhole) wholeBlock = bytes;
-  return bytes;
-}
-
-function packedIds(ids: Int32Array, size: number): Values {
-  const width = Math.max(1, 32 - Math.clz32(size - 1));
-  const runs = ids.length > 0 ? [pageKernels().packRun(ids, width)] : [];
-  return { parts: [Uint8Array.of(width), ...runs], encoding: Encoding.dictionary };
-}
-
-/** Parquet has no integers narrower than 32 bits. */
-function physicalNumbers(lane: Lane, values: ArrayLike<unknown>): NumberArray {
-  const { Array: Physical } = lane.width < 4 ? LANES.i32 : lane;
-  return values instanceof Physical ? values : new (Physical as Float64ArrayConstructor)(values as ArrayLike<number>);
-}
-
-/** Stored values, none of them null, in the plain encoding. */
-function plain(type: ColumnType, values: ArrayLike<unknown>): Uint8Array {
-  if (type === COLUMN_TYPES.boolean)
-    return packedBits(values instanceof Int8Array ? values : Int8Array.from(values as number[]));
-  if (type === COLUMN_TYPES.char) return plainRuns(Array.from(values, (code) => String.fromCharCode(code as number)));
-  return type.kind === "fixed" ? bytesOf(physicalNumbers(type.lane, values)) : plainRuns(values as string[]);
-}
-
-function packedBits(values: Int8Array): Uint8Array {
-  const bits = new Uint8Array(Math.ceil(values.length / 8));
-  for (let row = 0; row < values.length; row++) bits[row >> 3] |= values[row] << (row & 7);
-  return bits;
-}
-
-function plainRuns(values: readonly (string | Uint8Array)[]): Uint8Array {
-  const bytes = Buffer.allocUnsafe(checkPageSize(values.reduce((sum, value) => sum + 4 + Buffer.byteLength(value), 0)));
-  let at = 0;
-  for (const value of values) {
-    if (typeof value !== "string") bytes.set(value, at + 4);
-    const length = typeof value === "string" && value !== "" ? bytes.write(value, at + 4) : value.length;
-    at = bytes.writeUInt32LE(length, at) + length;
-  }
-  return bytes;
-}
-
-function checkPageSize(bytes: number): number {
-  if (bytes <= MOST_PAGE_BYTES) return bytes;
-  throw new SplayedError("LIMIT", "In Parquet, 16,384 rows of one column may hold 512 MiB, and these hold more.");
 }
