@@ -1,7 +1,8 @@
 // Builds dist/: the TypeScript, each AssemblyScript file in src/kernels/assembly as a WebAssembly module, the
 // watcher's page, and the command as a bundle.
 // usage: build.mjs [--if-stale]
-import { execFileSync, execSync } from "node:child_process";
+import { execSync, spawn } from "node:child_process";
+import { once } from "node:events";
 import { chmodSync, copyFileSync, existsSync, mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { isAbsolute, join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -20,11 +21,21 @@ function isStale() {
   return inputs.some((path) => statSync(path).mtimeMs > statSync(STAMP).mtimeMs);
 }
 
-function run(script, ...args) {
-  try {
-    execFileSync(process.execPath, [join("node_modules", script), ...args], { stdio });
-  } catch {
-    process.exit(1);
+async function compileTypeScript(...args) {
+  const [status] = await once(spawn(process.execPath, ["node_modules/typescript/bin/tsc", ...args], { stdio }), "exit");
+  if (status !== 0) process.exit(1);
+}
+
+/** In this process, since the compiler takes longer to load than to compile one. */
+async function compileKernels() {
+  const { default: asc } = await import("assemblyscript/asc");
+  for (const entry of readdirSync(ASSEMBLY).filter((name) => name.endsWith(".ts"))) {
+    const outFile = join("dist/kernels", entry.replace(/\.ts$/, ".wasm"));
+    const flags = ["-O3", "--runtime", "stub", "--enable", "simd", "--noAssert", "--use", "abort="];
+    const { error } = await asc.main([join(ASSEMBLY, entry), "--outFile", outFile, ...flags], {
+      stderr: process.stderr,
+    });
+    if (error) process.exit(1);
   }
 }
 
@@ -44,14 +55,9 @@ async function bundleCommand() {
 if (!existsSync("node_modules/typescript")) execSync("npm ci --include=dev", { stdio });
 
 if (!process.argv.includes("--if-stale") || isStale()) {
+  console.error("Building splayed…");
   rmSync("dist", { recursive: true, force: true });
-  for (const entry of readdirSync(ASSEMBLY).filter((name) => name.endsWith(".ts"))) {
-    const outFile = join("dist/kernels", entry.replace(/\.ts$/, ".wasm"));
-    const flags = ["-O3", "--runtime", "stub", "--enable", "simd", "--noAssert", "--use", "abort="];
-    run("assemblyscript/bin/asc.js", join(ASSEMBLY, entry), "--outFile", outFile, ...flags);
-  }
-  run("typescript/bin/tsc");
-  run("typescript/bin/tsc", "--project", join("src", PAGE));
+  await Promise.all([compileTypeScript(), compileTypeScript("--project", join("src", PAGE)), compileKernels()]);
   for (const name of readdirSync(join("src", PAGE)).filter((name) => /\.(html|css|svg)$/.test(name))) {
     copyFileSync(join("src", PAGE, name), join("dist", PAGE, name));
   }

@@ -1,6 +1,5 @@
-import { quote, SplayedError } from "../errors.js";
+import { SplayedError } from "../errors.js";
 import type { ImportDetails } from "../format/checkpoint.js";
-import type { StoredTable } from "../format/definition-file.js";
 import { isPosition } from "../format/stream-record.js";
 import { byteSizeOf, type RowBatch } from "../rows/row-batch.js";
 import type { TableDefinition } from "../schema/definition.js";
@@ -54,8 +53,6 @@ export class StreamAppender {
   repeatedRows = 0;
   readonly #stream: TableStream;
   readonly #options: StreamAppenderOptions;
-  /** The table as it was when this began, which `commit` must still find. */
-  readonly #basis: string | undefined;
   /** Where a location keeps the position that it has reached. A splayed location may be fed by several streams. */
   readonly #positionKey: string;
   readonly #tables = new Map<string | null, LocalAppendableTable>();
@@ -73,7 +70,6 @@ export class StreamAppender {
     this.router = new Router(definition);
     this.#stream = stream;
     this.#options = options;
-    this.#basis = JSON.stringify(stream.store.catalog.find(definition)?.definition);
     this.#positionKey = `position:${stream.name}`;
     this.#finishedPosition = stream.position;
     if (definition.partitionBy) return;
@@ -191,8 +187,11 @@ export class StreamAppender {
     for (const table of this.#tables.values()) this.#close(table);
   }
 
-  /** Without write-through: publishes every location, and the record of what was imported, all or nothing. */
-  async commit({ imports, importSettings }: { imports?: JsonValue; importSettings?: JsonValue } = {}): Promise<void> {
+  /**
+   * Without write-through: publishes every location, and the record of what was imported, all or nothing. `define` stores
+   * the definition, or throws to call it all off.
+   */
+  async commit(imports: JsonValue, define: () => void): Promise<void> {
     try {
       this.flush();
       const tables = [...this.#tables.values()];
@@ -205,13 +204,13 @@ export class StreamAppender {
         }),
       );
       // The definition goes first, since a table may be wider than its locations but never narrower.
-      this.#stream.store.catalog.update(this.definition, (stored) => this.#redefine(stored, importSettings));
+      define();
       const intent = [...staged].map(([{ key }, { isNew, checksum }]) => {
         return { stream: key.stream, partition: key.partition, isNew, checksum };
       });
       for (const commit of staged.values()) commit.promise();
       this.mayHaveCommitted = true;
-      this.#stream.commit(intent, imports ?? this.#stream.imports, () => {
+      this.#stream.commit(intent, imports, () => {
         for (const table of tables) staged.get(table)?.publish();
       });
     } finally {
@@ -270,16 +269,6 @@ export class StreamAppender {
     const message = `These rows would make more than ${most.toLocaleString("en-US")} new partitions.`;
     const advice = "Partition by a coarser unit, such as month or year, or by a column with fewer values.";
     throw new SplayedError("LIMIT", `${message} ${advice}`, { table: this.definition.name });
-  }
-
-  #redefine(stored: StoredTable | undefined, importSettings: JsonValue | undefined): StoredTable {
-    const { definition } = this;
-    const found = JSON.stringify(stored?.definition);
-    if (found === this.#basis || found === JSON.stringify(definition)) {
-      return { definition, importSettings: importSettings ?? stored?.importSettings };
-    }
-    const message = `Another process changed the definition of ${quote(definition.name)} meanwhile. Nothing was written.`;
-    throw new SplayedError("DEFINITION_MISMATCH", `${message} Try again.`, { table: definition.name });
   }
 }
 

@@ -10,15 +10,15 @@ export function checkInterval(name: string, millis: unknown): number {
 
 /** Runs a transaction's callback, and refuses it if it is not synchronous. */
 export function checkSynchronous<Result>(work: () => Result): Result {
-  const refuse = (): never => {
-    const advice = "Await what it needs beforehand. Nothing was appended.";
+  const refuse = (outcome: string): never => {
+    const advice = `Await what it needs beforehand. ${outcome}`;
     throw new SplayedError("BAD_ARGUMENT", `A transaction's callback must be a synchronous function. ${advice}`);
   };
   // An async function is not even started, or it would go on to append outside the transaction.
-  if (typeof work !== "function" || work.constructor.name === "AsyncFunction") refuse();
+  if (typeof work !== "function" || work.constructor.name === "AsyncFunction") refuse("Nothing was appended.");
   const result = work();
   const promise = result as PromiseLike<unknown> | undefined;
   if (typeof promise?.then !== "function") return result;
   promise.then(undefined, () => {});
-  return refuse();
+  return refuse("Its rows so far were taken back, but any that it appends later will land outside it.");
 }

@@ -97,7 +97,10 @@ export class Writer<C extends Columns = Columns> implements AsyncDisposable {
    * Runs `work`, which must be synchronous, and returns its result. Within each location, its appends are all seen or
    * none is. If it throws they are taken back.
    */
-  transaction<Result>(work: () => Result, options: TransactionOptions = {}): Result {
+  transaction<Result>(
+    work: () => Result extends PromiseLike<unknown> ? never : Result,
+    options: TransactionOptions = {},
+  ): Result {
     this.#checkOpen();
     if (this.#inTransaction) throw new SplayedError("BAD_STATE", "Transactions do not nest. Append in the outer one.");
     const position = checkPosition(options);

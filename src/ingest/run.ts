@@ -1,6 +1,7 @@
 import { StreamAppender } from "../append/stream-appender.js";
-import type { TableStream } from "../append/table-stream.js";
-import { hasCode, SplayedError } from "../errors.js";
+import { TableStream } from "../append/table-stream.js";
+import { hasCode, quote, SplayedError } from "../errors.js";
+import { decodeName } from "../format/names.js";
 import { CsvKernel } from "../kernels/csv.js";
 import { RepeatedHours, type Verdicts } from "./cells/repeated-hours.js";
 import { openReader } from "./formats/open-reader.js";
@@ -8,6 +9,7 @@ import type { Input } from "./input/input.js";
 import { type Fingerprint, Fingerprinter } from "./ledger/fingerprint.js";
 import {
   asJson,
+  forgetPartitions,
   furthest,
   type History,
   importsOf,
@@ -21,6 +23,7 @@ import { type Attempt, FileLoad } from "./loading/load-file.js";
 import { Rejects } from "./loading/rejects.js";
 import { settingsAfter } from "./loading/remember.js";
 import { makePlan, type Plan } from "./planning/plan.js";
+import { redefine } from "./planning/redefine.js";
 import type { Target } from "./planning/target.js";
 import { shown } from "./refusal.js";
 import { ALREADY_IMPORTED, creationOf, describeColumns, noticesOf, warningsOf } from "./report.js";
@@ -101,7 +104,12 @@ export class ImportRun {
       maxNewPartitions,
     });
     const rejects = new Rejects(target);
+    const others: TableStream[] = [];
     try {
+      // All streams share the one location of a table that is not partitioned, so their files go with it.
+      for (const name of replace && !plan.definition.partitionBy ? otherStreams(this.stream) : []) {
+        others.push(new TableStream(target.store, plan.definition, name));
+      }
       const attempt: Attempt = { kernel: this.#kernel, target, plan, reject: (file, bad) => rejects.add(file, bad) };
       const { loads, ledger } = await this.#load(attempt, appender);
       const rows = loads.reduce((count, load) => count + load.rows, 0);
@@ -110,7 +118,11 @@ export class ImportRun {
       rejects.keep();
       if (isChange) {
         const imports = asJson({ ...importsOf(this.stream), files: ledger });
-        await appender.commit({ imports, importSettings: asJson(settingsAfter(target, plan, loads)) });
+        const planned = { definition: plan.definition, importSettings: asJson(settingsAfter(target, plan, loads)) };
+        await appender.commit(imports, () =>
+          redefine(target, this.stream.name, planned, () => changedMeanwhile(target)),
+        );
+        for (const other of others) forgetPartitions(other, [null]);
       }
       return {
         table: target.name,
@@ -132,6 +144,7 @@ export class ImportRun {
       throw error;
     } finally {
       appender.release();
+      for (const other of others) other.release();
     }
   }
 
@@ -195,4 +208,14 @@ export class ImportRun {
     this.#verdicts.set(key, verdicts);
     return verdicts;
   }
+}
+
+function changedMeanwhile({ name }: Target): SplayedError {
+  const message = `Another process changed ${quote(name)} meanwhile. Nothing was imported. Try again.`;
+  return new SplayedError("DEFINITION_MISMATCH", message, { table: name });
+}
+
+function otherStreams({ store, table, name }: TableStream): string[] {
+  const files = store.files.list(store.layout(table).streamsFolder);
+  return files.flatMap((file) => decodeName(file.replace(/\.stream$/, "")) ?? []).filter((other) => other !== name);
 }

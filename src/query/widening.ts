@@ -10,15 +10,15 @@ import { canWiden } from "../schema/evolution.js";
 /** Stops a query whose steps were checked against types that have since been widened, so that it is planned again. */
 export class StalePlan extends Error {}
 
-/** A definition with the types that its own columns have since been widened to. Itself, if none has been. */
+/** A definition with its own columns as they have since been widened, or started afresh. Itself, if none has been. */
 export function widenedTo(definition: TableDefinition, latest: TableDefinition | undefined): TableDefinition {
   const widen = (column: ColumnDefinition): ColumnDefinition => {
     const later = column.name === definition.partitionBy?.column ? undefined : latest?.find(column.name);
-    return later?.id === column.id && canWiden(column.type, later.type) ? later : column;
+    return later && (later.id !== column.id || canWiden(column.type, later.type)) ? later : column;
   };
   const columns = definition.columns.map(widen);
   if (columns.every((column, index) => column === definition.columns[index])) return definition;
-  return new TableDefinition({ ...definition.toJSON(), columns });
+  return new TableDefinition({ ...definition.toJSON(), columns, indexes: [] });
 }
 
 /**

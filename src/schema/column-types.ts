@@ -57,7 +57,11 @@ export function isText(type: ColumnType): boolean {
 /** The error for a value that a column cannot hold. `cause` is what was thrown while it was being converted. */
 export function misfit(column: { name: string; type: ColumnType }, value: unknown, cause?: unknown): SplayedError {
   const { name, type } = column;
-  const message = `Column ${quote(name)} cannot hold ${quote(value)}: its type is ${type.name}, which takes ${type.accepts}.`;
+  const shown =
+    typeof value === "bigint" && type.kind === "fixed" && type.lane.name !== "i64"
+      ? `the bigint ${value}`
+      : quote(value);
+  const message = `Column ${quote(name)} cannot hold ${shown}: its type is ${type.name}, which takes ${type.accepts}.`;
   const reason = cause instanceof Error ? ` ${cause.message}` : "";
   return new SplayedError("BAD_VALUE", `${message}${reason} Nothing was appended.`, { column: name, value, cause });
 }

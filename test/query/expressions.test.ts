@@ -4,7 +4,7 @@ import { TIME_FUNCTIONS } from "../../src/query/expression/time-functions.js";
 import * as time from "../../src/time/index.js";
 import { failureOf } from "../helpers.js";
 import { randomFrom } from "../simulation/random.mjs";
-import { database, range, write } from "../tables.js";
+import { database, range, Trades, trade, write } from "../tables.js";
 
 const CELLS = {
   At: ["instant", "2024-03-04T14:30:00.25Z"],
@@ -203,4 +203,14 @@ test("random expressions, whole or mangled, give values or a SplayedError", asyn
   }
   expect(crashes).toEqual([]);
   expect(accepted).toBeGreaterThan(800);
+});
+
+test("an epoch in seconds or milliseconds is not taken for nanoseconds", async () => {
+  const db = await database();
+  await write(db, Trades, [trade(1)]);
+  const table = await db.table(Trades);
+  for (const epoch of ["1709640000", "1709640000000"])
+    expect(() => table.where(`Timestamp > ${epoch}`)).toThrow(/1970/);
+  expect(await table.where("Timestamp < 1709640000000000000").count()).toBe(1);
+  expect(await table.where("Timestamp < epochMillisToInstant(1709640000000)").count()).toBe(1);
 });

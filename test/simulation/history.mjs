@@ -222,7 +222,9 @@ const ACTIONS = {
       h.model = h.model.append(ids, { replace }).with({ lastImport });
       // A commit is short, and what matters most is a death between one of its renames and that rename's sync.
       if (h.random.chance(0.5)) h.machine.fault ??= { kind: "kill at a folder's sync", after: h.random.below(8) };
-      await h.machine.finish(appender.commit({ imports: lastImport.number }));
+      await h.machine.finish(
+        appender.commit(lastImport.number, () => stream.store.catalog.update(definition, () => ({ definition }))),
+      );
       const partitions = ids.map(h.schema.partitionOf);
       h.model = h.model
         .reached("forced", h.model, partitions)

@@ -159,3 +159,9 @@ export function withoutPartitions(ledger: readonly LedgerEntry[], gone: readonly
     return lost.length === entry.partitions.length && !entry.followed ? [] : [{ ...entry, lost }];
   });
 }
+
+/** Records that a stream's imported files no longer have their rows in these partitions. */
+export function forgetPartitions(stream: TableStream, gone: readonly Partition[]): void {
+  const imports = importsOf(stream);
+  stream.commit([], asJson({ ...imports, files: withoutPartitions(imports.files, gone) }), () => {});
+}

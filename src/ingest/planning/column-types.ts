@@ -1,5 +1,5 @@
 import { quote, SplayedError } from "../../errors.js";
-import { storedRange } from "../../locations/stored-range.js";
+import { type StoredRange, storedRange } from "../../locations/stored-range.js";
 import type { ColumnType } from "../../schema/column-type.js";
 import { COLUMN_TYPES, isText } from "../../schema/column-types.js";
 import { type ColumnDefinition, isTime, type TableDefinition } from "../../schema/definition.js";
@@ -51,8 +51,11 @@ function widensExactly(
 ): boolean {
   // A partition's value is its name, which another type might spell differently.
   if (!canWiden(column.type, type) || column.name === definition.partitionBy?.column) return false;
-  if (column.type !== int64) return true;
-  const { min, max } = storedRange(target.store, definition, column);
+  return column.type !== int64 || fitsInDouble(storedRange(target.store, definition, column));
+}
+
+/** Whether a float64 holds every integer in this range exactly. */
+export function fitsInDouble({ min, max }: StoredRange): boolean {
   return (min ?? 0) >= -EXACT_IN_DOUBLE && (max ?? 0) <= EXACT_IN_DOUBLE;
 }
 

@@ -3,6 +3,7 @@ import { StreamAppender } from "../../append/stream-appender.js";
 import type { TableStream } from "../../append/table-stream.js";
 import type { JsonValue } from "../../schema/row-types.js";
 import type { Rejects } from "../loading/rejects.js";
+import { redefine } from "../planning/redefine.js";
 import type { Target } from "../planning/target.js";
 import { Restart } from "../restart.js";
 import { MOST_NEW_PARTITIONS } from "../result.js";
@@ -67,11 +68,7 @@ export class Destination {
     const importSettings = piece.settings() as JsonValue | undefined;
     const text = JSON.stringify([definition, importSettings]);
     if (text === this.#stored) return;
-    target.store.catalog.update(definition, (stored) => {
-      const found = JSON.stringify(stored?.definition);
-      if (found !== target.basis && found !== JSON.stringify(definition)) throw new Restart();
-      return { ...stored, definition, importSettings: importSettings ?? stored?.importSettings };
-    });
+    redefine(target, this.stream.name, { definition, importSettings }, () => new Restart());
     this.#stored = text;
   }
 

@@ -11,6 +11,8 @@ import { boundsIn } from "./lane-bounds.js";
 import { IS_NAN, nullTest, rangeTest, setTest, sideTest } from "./value-tests.js";
 
 const { boolean, instant, date, time, char, int64 } = COLUMN_TYPES;
+/** The years 2004 to 2033 in epoch seconds, milliseconds or microseconds. */
+const COARSE_EPOCH = /^1[1-9]\d{8}(?:\d{3}){0,2}$/;
 const MIRRORED: Readonly<Record<string, string>> = { "<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==" };
 
 /** `left` compared with `right`. Text with no zone is read in `zone`. */
@@ -100,6 +102,11 @@ function adviceOn(...operands: Expr[]): string {
 /** What an operand means next to another: quoted text may be a time, a date or a duration. */
 function beside(expr: Expr, other: Expr, zone: string): Expr {
   const text = cast.quotedText(expr);
+  if (other.type === instant && expr.kind === "constant" && COARSE_EPOCH.test(expr.digits ?? "")) {
+    const advice =
+      "Quote the time, or convert it with epochSecondsToInstant, epochMillisToInstant or epochMicrosToInstant.";
+    throw mistake(`${expr.digits} would be read as nanoseconds, which is in 1970. ${advice}`);
+  }
   const isMoment = text !== undefined || expr.type === date || (expr.kind === "constant" && expr.wasNumber);
   if (other.type === instant && isMoment) return cast.asInstant(expr, zone);
   if (expr.kind === "constant" && expr.type === date && familyOf(other.type) === "text" && other.kind !== "constant") {

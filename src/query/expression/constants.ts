@@ -11,7 +11,7 @@ export interface Constant {
   readonly kind: "constant";
   readonly type: ColumnType;
   readonly stored: unknown;
-  /** A fraction as it was written, for exact use beside a decimal. */
+  /** A number as it was written, for exact use beside a decimal. */
   readonly digits?: string;
   /** Whether it was bound as a JavaScript number, which is not how a program holds nanoseconds. */
   readonly wasNumber?: boolean;
@@ -41,7 +41,7 @@ export function integerConstant(value: bigint): Constant {
 /** A number as it is written in an expression. */
 export function numberLiteral(digits: string): Constant {
   return /^-?\d{1,400}$/.test(digits)
-    ? integerConstant(BigInt(digits))
+    ? { ...integerConstant(BigInt(digits)), digits }
     : { ...constant(float64, Number(digits)), digits };
 }
 
