@@ -1,9 +1,12 @@
 import { quote } from "../errors.js";
 import { COLUMN_TYPES, isText } from "../schema/column-types.js";
 import { type ColumnDefinition, describePartitioning, isTime, type TableDefinition } from "../schema/definition.js";
-import { isEpochUnit, UNIT_NAMES } from "./cells/epoch.js";
+import { splitCurrency } from "./cells/currency.js";
+import { isEpochUnit, readCount, UNIT_NAMES } from "./cells/epoch.js";
+import { otherZoneIn } from "./cells/header-zone.js";
 import { isNumber } from "./cells/reading.js";
 import type { FileLoad } from "./loading/load-file.js";
+import { smallPartitionsOf } from "./loading/small-partitions.js";
 import type { Feed, Plan } from "./planning/plan.js";
 import type { Target } from "./planning/target.js";
 import { counted, describePlace, listed, shown, typed } from "./refusal.js";
@@ -16,7 +19,7 @@ export interface ImportedColumn {
   readonly note?: string;
 }
 
-const { date, time, instant, int32 } = COLUMN_TYPES;
+const { date, time, instant, int32, float64 } = COLUMN_TYPES;
 const ORDER_NAMES = { dmy: "day first", mdy: "month first", ymd: "year first" };
 const AMOUNT = /^[-+(]?(?:\p{Sc} ?-?\d[\d.,' ]*|\d[\d.,' ]*[\p{Sc}%])\)?$/u;
 const TOTAL = /^\s*(?:(?:grand |sub)?totals?|sum|summe|gesamt)\s*:?\s*$/i;
@@ -52,6 +55,7 @@ function notesOn({ name, type }: ColumnDefinition, { plan, clocks }: FileLoad): 
     if (isTime(type) && style.order && (survey.times?.order || survey.times?.ambiguous))
       notes.push(ORDER_NAMES[style.order]);
     const { numbers } = survey;
+    if (isNumber(type) && numbers?.currency) notes.push(`amounts in ${style.currency}`);
     if (isNumber(type) && style.mark === "," && (numbers?.mark || numbers?.ambiguous)) notes.push("decimal comma");
     else if (isNumber(type) && numbers?.ambiguous?.text.includes(",")) notes.push("thousands separators");
   }
@@ -82,9 +86,10 @@ export function noticesOf(target: Target, plan: Plan, loads: readonly FileLoad[]
       plan.files.length > 1 || sentence.startsWith("It") ? `${shown(file)}: ${sentence}` : sentence,
     );
   });
-  return isCommitted
-    ? [...notices, ...plan.notices, ...changesTo(target, plan), ...suggestions(target, plan)]
-    : notices;
+  if (!isCommitted) return notices;
+  const rows = loads.reduce((count, load) => count + load.rows, 0);
+  const advice = [...suggestions(target, plan), ...smallPartitionsOf(target, plan.definition, rows)];
+  return [...notices, ...plan.notices, ...changesTo(target, plan), ...advice];
 }
 
 /** The sentence for content that a stream has in full. */
@@ -130,6 +135,11 @@ function suggestions(target: Target, { definition, files }: Plan): string[] {
   ];
 }
 
+function isMoney(text: string): boolean {
+  const { currency, amount } = splitCurrency(text);
+  return currency !== undefined && readCount(amount) !== undefined;
+}
+
 /** What may well be wrong, each with its place and its remedy. */
 export function warningsOf(target: Target, plan: Plan, loads: readonly FileLoad[]): string[] {
   return loads.flatMap((load) => {
@@ -141,9 +151,25 @@ export function warningsOf(target: Target, plan: Plan, loads: readonly FileLoad[
     for (const { name, survey, style } of load.plan.feeds.values()) {
       const { type } = plan.definition.column(name);
       const { spoiler, padded, first, header } = survey;
-      if (!style.isInferred || target.column(name)) continue;
+      const { id, doubt } = survey.numbers?.exponents ?? {};
       const flag = `--type ${typed(name)}`;
-      if (isText(type) && spoiler && /^[+-]?\d+$/.test(spoiler.text)) {
+      if (style.isInferred && doubt && type === float64 && target.column(name)?.type !== float64) {
+        warn(
+          doubt.line,
+          name,
+          `${quote(doubt.text)} was read as a number. If it is an id, use ${flag}=string in a new table.`,
+        );
+      }
+      if (!style.isInferred || target.column(name)) continue;
+      const money = [spoiler, first].find((cell) => cell && isMoney(cell.text));
+      if (isText(type) && id) {
+        const advice = `If it is a number, use ${flag}=float64 in a new table.`;
+        if (!header.namesIds)
+          warn(id.line, name, `${quote(id.text)} looks like an id, so this column is text. ${advice}`);
+      } else if (isText(type) && money) {
+        const advice = `For numbers, use ${flag}=float64 or ${flag}=decimal in a new table.`;
+        warn(money.line, name, `${quote(money.text)} was kept as text, for its currency sign. ${advice}`);
+      } else if (isText(type) && spoiler && /^[+-]?\d+$/.test(spoiler.text)) {
         warn(spoiler.line, name, `${quote(spoiler.text)} would lose digits as a number, so this column is text.`);
       } else if (isText(type) && spoiler) {
         const advice = `To keep the type of the other cells, use ${flag}=${spoiler.type.name} --on-error skip.`;
@@ -172,6 +198,16 @@ export function warningsOf(target: Target, plan: Plan, loads: readonly FileLoad[
           "the clocks showed this time twice in autumn, and the order of the rows does not tell which is meant";
         const choice = target.isStream ? "The first that keeps time rising" : "The earlier";
         warn(unsettled.line, name, `${problem}. ${choice} was taken (${counted(unsettled.count, "row")}).`);
+      }
+      const combination = load.plan.combinations.get(name);
+      const parts = [combination?.time, combination?.date].filter((part) => typeof part === "object");
+      for (const header of usedZone ? [...parts.map((part) => part.name), name] : []) {
+        const named = otherZoneIn(header, target.zone);
+        if (!named) continue;
+        const problem = `its header names the zone ${named.id}, but its times were read in ${target.zone.id}`;
+        const advice = `If the header is right, import with --zone ${named.id} instead.`;
+        warnings.push(`${describePlace({ file, column: header })}: ${problem}. ${advice}`);
+        break;
       }
       const lastZone = target.settings.zone ?? target.zone.id;
       if (usedZone && !target.request.zone && lastZone !== target.zone.id) {

@@ -176,3 +176,11 @@ test("a record larger than the usual window is read", async () => {
   const { rows } = await imported(`a,b\n1,"${long}"\n2,y\n`);
   expect(rows.map(({ b }) => b.length)).toEqual([2 ** 21, 1]);
 });
+
+test("a new table with many tiny partitions gets a suggestion, and one with few gets none", async () => {
+  const days = Array.from({ length: 101 }, (_, day) => `${new Date(day * 864e5).toISOString().slice(0, 10)},1\n`);
+  const notices = async (partitionBy) =>
+    (await workbench().import(`Date,n\n${days.join("")}`, { partitionBy })).notices.join("\n");
+  expect(await notices("Date")).toMatch(/101 partitions.*--partition-by Date:month/);
+  expect(await notices("Date:month")).not.toContain("--partition-by");
+});

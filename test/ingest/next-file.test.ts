@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { defineTable, openDatabase } from "../../src/index.js";
 import { importFiles } from "../../src/ingest/import.js";
 import { failureOf } from "../helpers.js";
-import { at, workbench } from "./helpers.js";
+import { at, PAST_SAMPLE, workbench } from "./helpers.js";
 
 async function after(first, options) {
   const bench = workbench();
@@ -144,4 +144,39 @@ test.each([
   [{ encoding: "klingon" }, /not an encoding/],
 ])("the options %j are refused", async (options, message) => {
   expect((await workbench().refusal("a,price\n1,2\n", options)).message).toMatch(message);
+});
+
+describe("a remembered epoch unit", () => {
+  test.each([
+    ["instant:us", "1710451805000000", "1710451805000", "instant:ms"],
+    ["instant:s", "1710451805", "1710451805000", "instant:ms"],
+    ["date:ms", "1710451805000", "1710451805", "date:s"],
+  ])("%s is not applied to counts of another size", async (type, first, next, advised) => {
+    const bench = await after(`time,n\n${first},1\n`, { types: { time: type } });
+    expect((await bench.refusal(`time,n\n${next},2\n`)).message).toContain(`Use --type time=${advised},`);
+    await bench.import(`time,n\n${next},2\n`, { types: { time: advised } });
+    const [earlier, later] = await bench.column("time");
+    expect(later).toBe(earlier);
+  });
+
+  test("is checked in every row, and obeyed when it is given again", async () => {
+    const types = { time: "instant:us" };
+    const bench = await after("time,n\n1710451805000000,1\n", { types });
+    const next = `time,n\n${"1710451805000000,2\n".repeat(PAST_SAMPLE)}1710451805000,3\n`;
+    expect(await bench.refusal(next)).toMatchObject({ line: PAST_SAMPLE + 2, column: "time" });
+    await bench.import("time,n\n1710451805000,3\n", { types });
+    expect((await bench.column("time"))[1]).toBe(1710451805000000n);
+  });
+});
+
+test("the next file's amounts may have a currency sign, if it is the column's", async () => {
+  const bench = await after("x,n\n1,1\n");
+  await bench.import("x,n\n$1.25,2\n");
+  expect((await bench.refusal("x,n\n€2,3\n")).message).toContain("other amounts are in $");
+  expect(await bench.column("x")).toEqual([1, 1.25]);
+});
+
+test("an id in the next file does not turn stored integers into floats", async () => {
+  const bench = await after("x,n\n594918104,1\n");
+  expect((await bench.refusal("x,n\n92343E102,2\n")).message).toContain("--type x=string");
 });

@@ -185,7 +185,7 @@ describe("a separate date and time", () => {
   });
 
   test.each([
-    [["34200.004241176", "34201"], 4241176n],
+    [["34200.004241176", "34299"], 4241176n],
     [["093000", "160000"], 0n],
     [["93000", "160000"], 0n],
     [["0930", "1600"], 0n],
@@ -196,7 +196,87 @@ describe("a separate date and time", () => {
 
   test("never take the date that was given for the last file", async () => {
     const bench = workbench();
-    await bench.import("s,n\n34200.5,1\n", { combine: { ts: "2012-06-21+s" } });
-    expect((await bench.refusal("s,n\n34201.5,2\n")).message).toContain("--combine");
+    await bench.import("s,n\n34299.5,1\n", { combine: { ts: "2012-06-21+s" } });
+    expect((await bench.refusal("s,n\n34299.75,2\n")).message).toContain("--combine");
+  });
+});
+
+describe("a time of day in digits alone", () => {
+  const combine = { ts: "date+time" };
+  const file = (cells) => `date,time\n${cells.map((cell) => `2024-03-14,${cell}\n`).join("")}`;
+  const on = (clock) => at(`2024-03-14T${clock}Z`);
+
+  test.each([
+    [["80000", "81500"], { s: "22:13:20", HHmmss: "08:00:00" }],
+    [["500", "81500"], { s: "00:08:20", HHmmss: "00:05:00" }],
+    [["80000.25"], { s: "22:13:20.250", HHmmss: "08:00:00.250" }],
+    [["930", "1600"], { s: "00:15:30", HHmm: "09:30", HHmmss: "00:09:30" }],
+    [["34200000"], { ms: "09:30", HHmmssSSS: "03:42" }],
+    [["34299000"], { ms: "09:31:39" }],
+    [["34200000000"], { us: "09:30", HHmmssSSSSSS: "03:42" }],
+    [["34200000000000"], { ns: "09:30", HHmmssSSSSSSSSS: "03:42" }],
+  ])("as %j is refused, with flags that each work", async (cells, readings) => {
+    const { message } = await workbench().refusal(file(cells), { combine });
+    expect(message.match(/(?<=--type time=time:)\w+/g)).toEqual(Object.keys(readings));
+    for (const [format, clock] of Object.entries(readings)) {
+      const { rows } = await imported(file(cells), { combine, types: { time: `time:${format}` } });
+      expect(rows[0].ts).toBe(on(clock));
+    }
+  });
+
+  test.each([
+    [["80000", "160000"], "08:00"],
+    [["5", "160000"], "00:00:05"],
+    [["80000", "80099"], "22:13:20"],
+    [["93000123"], "09:30:00.123"],
+    [[...Array(PAST_SAMPLE).fill("80000"), "160000"], "08:00"],
+  ])("is settled by any cell that suits one format alone (%#)", async (cells, clock) => {
+    expect((await imported(file(cells), { combine })).rows[0].ts).toBe(on(clock));
+  });
+
+  test("is settled by an earlier file", async () => {
+    const bench = workbench();
+    await bench.import(file(["160000"]), { combine });
+    await bench.import(file(["80000"]));
+    expect(await bench.column("ts")).toEqual([on("16:00"), on("08:00")]);
+  });
+
+  test("that suits no format is a bad cell", async () => {
+    const { message } = await workbench().refusal(file(["160000", "250000"]), { combine });
+    expect(message).toMatch(/line 3.*--type time=time:FORMAT/s);
+  });
+});
+
+describe("a header that names a zone", () => {
+  const said = async (header, zone, cell = "2024-03-14 12:00") => (await importedColumn(header, [cell], { zone })).said;
+
+  test.each([
+    ["Time (UTC)", "America/New_York", "UTC"],
+    ["time_utc", "Europe/London", "UTC"],
+    ["Gmt time", "America/New_York", "UTC"],
+    ["Time (GMT+2)", undefined, "+02:00"],
+    ["Time (ET)", undefined, "America/New_York"],
+    ["TimeEST", "America/Chicago", "America/New_York"],
+    ["Time [Asia/Tokyo]", undefined, "Asia/Tokyo"],
+  ])("as %s does, is warned of with the zone %s", async (header, zone, named) => {
+    const warning = `"${header}": its header names the zone ${named}, but its times were read in ${zone ?? "UTC"}.`;
+    expect(await said(header, zone)).toContain(warning);
+  });
+
+  test.each([
+    ["Time (UTC)", undefined, undefined],
+    ["Time (EST)", "America/New_York", undefined],
+    ["Time (CET)", "Europe/Paris", undefined],
+    ["est_arrival", undefined, undefined],
+    ["Date/Time", undefined, undefined],
+    ["Time (UTC)", "America/New_York", "2024-03-14T12:00Z"],
+  ])("is not warned of where nothing conflicts: %s, %s, %s", async (header, zone, cell) => {
+    expect(await said(header, zone, cell)).toBe("");
+  });
+
+  test("is warned of in a part of a combined instant", async () => {
+    const options = { combine: { ts: "Date+Time (UTC)" }, zone: "ET" };
+    const { warnings } = await imported("Date,Time (UTC)\n2024-03-14,12:00\n", options);
+    expect(warnings).toEqual([expect.stringContaining('"Time (UTC)": its header names the zone UTC')]);
   });
 });

@@ -126,7 +126,9 @@ describe("a value after the sample", () => {
 });
 
 test.each([
-  ["Price", ["$1,171.25", "$3"], /without its unit/],
+  ["Price", ["$1,171.25", "$3"], /--type Price=float64/],
+  ["Price", ["12,50 €", "3 €"], /--type Price=float64/],
+  ["Change", ["1.5%", "3%"], /without its unit/],
   ["Day", ["45365", "45366"], /spreadsheet's date/],
 ])(
   "a column %s that is kept as it was written, but probably means more, is warned of",
@@ -140,4 +142,55 @@ test("a clean file is read once", async () => {
   const row = "2024-03-04T14:30:00Z,IBM,1.25,NA,\n2024-03-04T14:30:00Z,T,1,5,\n";
   await imported(`t,s,p,n,e\n${row.repeat(PAST_SAMPLE)}`, { onProgress: ({ stage }) => stages.add(stage) });
   expect([...stages]).toEqual(["importing"]);
+});
+
+describe("digits, an E and digits", () => {
+  test.each([
+    ["cusip", ["92343E102", "594918104"], /^$/],
+    ["code", ["1E5", "2E3"], /^$/],
+    ["x", ["594918104", "92343E102"], /line 3.*looks like an id.*--type x=float64/],
+    ["x", ["1234e56"], /looks like an id/],
+  ])("under %s, %j stay text", async (header, cells, warning) => {
+    expect(await importedColumn(header, cells)).toMatchObject({ values: cells, said: expect.stringMatching(warning) });
+  });
+
+  test.each([
+    [["1e5", "1E10", "7"], /^$/],
+    [["1e5", "1E-3", "2.5E10"], /^$/],
+    [["92343E102", "0.5"], /^$/],
+    [["12E3", "7"], /"12E3" was read as a number.*--type x=string/],
+  ])("in %j are numbers", async (cells, warning) => {
+    const said = expect.stringMatching(warning);
+    expect(await importedColumn("x", cells)).toEqual({ type: "float64", values: cells.map(Number), said });
+  });
+
+  test.each([
+    ["594918104", "1234567E1", "1234567E1"],
+    ["1e5", "92343E102", "92343E102"],
+    ["92343E102", "0.5", 0.5],
+  ])("are judged by the whole file: %s, and %s late", async (early, late, last) => {
+    const { rows } = await imported(`n,x\n${`1,${early}\n`.repeat(PAST_SAMPLE)}2,${late}\n`);
+    expect(rows.at(-1).x).toBe(last);
+  });
+});
+
+describe("a currency sign", () => {
+  test.each([
+    ["float64", ["$173.00", "-$1.25", "$-2", "$1,234.50", "($3.50)", "4"], [173, -1.25, -2, 1234.5, -3.5, 4]],
+    ["float64", ["12,50 €", "-1.234,00\u00a0€"], [12.5, -1234]],
+    ["decimal", ["R$ 1.234,50"], ["1234.50"]],
+    ["int32", ["¥1,200,000"], [1200000]],
+  ])("is dropped in a declared %s: %j", async (type, cells, values) => {
+    expect((await importedColumn("x", cells, { types: { x: type } })).values).toEqual(values);
+  });
+
+  test("may first come late", async () => {
+    const { rows } = await imported(`n,x\n${"1,0\n".repeat(PAST_SAMPLE)}2,$1.5\n`, { types: { x: "float64" } });
+    expect(rows.at(-1).x).toBe(1.5);
+  });
+
+  test("must be the same throughout a column", async () => {
+    const error = await workbench().refusal("n,x\n1,$1\n2,£2\n", { types: { x: "float64" } });
+    expect(error).toMatchObject({ line: 3, message: expect.stringContaining("other amounts are in $") });
+  });
 });

@@ -1,4 +1,4 @@
-import { scaled } from "./number-text.js";
+import { readNumber, scaled } from "./number-text.js";
 
 /** The power of ten that turns each unit into nanoseconds. */
 export const UNIT_POWERS = { s: 9, ms: 6, us: 3, ns: 0 } as const;
@@ -40,9 +40,23 @@ export const EPOCH_RANGES = { s: rangeOf("s"), ms: rangeOf("ms"), us: rangeOf("u
 export function readEpoch(text: string): { plain: string; unit: EpochUnit } | undefined {
   if (!/^[1-9]\d{8,18}(?:[.,]\d+)?$/.test(text)) return undefined;
   const plain = text.replace(",", ".");
-  const size = Number(plain);
-  const unit = EPOCH_UNITS.find((each) => size >= EPOCH_RANGES[each].lowest && size <= EPOCH_RANGES[each].highest);
+  const unit = unitOfSize(Number(plain));
   return unit && { plain, unit };
+}
+
+function unitOfSize(size: number): EpochUnit | undefined {
+  return EPOCH_UNITS.find((each) => size >= EPOCH_RANGES[each].lowest && size <= EPOCH_RANGES[each].highest);
+}
+
+/** A count in any spelling of a number, as JavaScript spells it. */
+export function readCount(text: string): string | undefined {
+  return (readNumber(text, ".") ?? readNumber(text, ","))?.plain;
+}
+
+/** The unit in which a count is a time of our era, if that is another than `unit`. */
+export function likelierUnit(text: string, unit: EpochUnit): EpochUnit | undefined {
+  const likely = unitOfSize(Number(readCount(text)));
+  return likely === unit ? undefined : likely;
 }
 
 /** A plain number of `unit` in nanoseconds. Digits finer than that are dropped. */

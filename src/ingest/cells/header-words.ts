@@ -15,6 +15,7 @@ const AMOUNT_WORDS = words(
     "size bytes volume vol amount value price qty quantity turnover",
 );
 const CODE_WORDS = words("sym symbol ticker instrument code country state side sex gender grade class type");
+const ID_WORDS = words("id ids cusip cusips cins isin sedol wkn sku hash sha commit serial ref reference key account");
 const UNIT_WORDS: Readonly<Record<EpochUnit, ReadonlySet<string>>> = {
   s: words("s sec secs seconds"),
   ms: words("ms msec millis milliseconds"),
@@ -30,6 +31,8 @@ export interface HeaderMeaning {
   readonly epochUnits: readonly EpochUnit[];
   /** Whether it names a ticker or another code, so that `T` and `F` below it are not booleans. */
   readonly namesCodes: boolean;
+  /** Whether it names a code or an id, so that `12E3` below it is not a number. */
+  readonly namesIds: boolean;
 }
 
 /** Reads a header word by word, whether it is `open_time`, `OpenTime` or `Open time`. */
@@ -49,5 +52,6 @@ export function meaningOf(header: string): HeaderMeaning {
   const stated = EPOCH_UNITS.filter((unit) => has(UNIT_WORDS[unit]));
   // Feeds also use "t" for a trade's id, which is about the size of a count of seconds.
   const units = stated.length > 0 ? stated : EPOCH_UNITS.slice(isInitial ? 1 : 0);
-  return { namesTime, epochUnits: namesTime ? units : [], namesCodes: CODE_WORDS.has(last) };
+  const namesCodes = CODE_WORDS.has(last);
+  return { namesTime, epochUnits: namesTime ? units : [], namesCodes, namesIds: namesCodes || ID_WORDS.has(last) };
 }

@@ -61,6 +61,11 @@ export function readNumber(text: string, mark: DecimalMark): WrittenNumber | und
   };
 }
 
+/** Whether text is digits, an `E` and digits, with no point and no sign. Ids such as `92343E102` are spelled so too. */
+export function isBareExponent(text: string): boolean {
+  return /^\d+[eE]\d+$/.test(text);
+}
+
 /** The nearest double, or undefined if the number is too large or too small to have one. */
 export function toDouble({ plain }: WrittenNumber): number | undefined {
   const value = Number(plain);

@@ -4,7 +4,16 @@ import type { AnyType, ColumnType } from "../../schema/column-type.js";
 import { COLUMN_TYPES } from "../../schema/column-types.js";
 import { UTC } from "../../time/zone.js";
 import { Kind } from "../formats/grid.js";
-import { type DecimalMark, readNumber, scaled, survivesAsDouble, toDouble, type WrittenNumber } from "./number-text.js";
+import { splitCurrency } from "./currency.js";
+import {
+  type DecimalMark,
+  isBareExponent,
+  readNumber,
+  scaled,
+  survivesAsDouble,
+  toDouble,
+  type WrittenNumber,
+} from "./number-text.js";
 import type { DateOrder } from "./time-text.js";
 import { isNullWord, readBoolean } from "./words.js";
 
@@ -13,6 +22,8 @@ export interface Style {
   /** Without these, only cells that read the same either way are taken. */
   readonly mark?: DecimalMark;
   readonly order?: DateOrder;
+  /** The one currency sign that its numbers may have. */
+  readonly currency?: string;
   /** A pattern, or the unit of a count. */
   readonly format?: string;
   /** Whether the format came from an earlier file, so that this one may do without it. */
@@ -56,9 +67,12 @@ export function plainReading(type: ColumnType, style: Style, kernel: CsvExports)
     return trimming((text) => readBoolean(text), kernel.readBooleans);
   }
   if (isNumber(type)) {
+    // Whether 1234E5 among integers is a number or an id is for a survey to say.
+    const shunsExponents = style.isInferred && !style.isJson && INTEGERS.includes(type);
     return trimming(
       (text) => {
-        const number = numberIn(text, style.mark);
+        if (shunsExponents && isBareExponent(text)) return undefined;
+        const number = numberIn(withoutSign(text, style.currency), style.mark);
         return number && storeNumber(number, type, style.isInferred);
       },
       numberLoop(type, style, kernel),
@@ -70,6 +84,12 @@ export function plainReading(type: ColumnType, style: Style, kernel: CsvExports)
       return (type as AnyType).parse(source, UTC) ?? (isNullWord(text.trim()) ? null : undefined);
     },
   };
+}
+
+function withoutSign(text: string, sign: string | undefined): string {
+  if (sign === undefined) return text;
+  const { currency, amount } = splitCurrency(text);
+  return currency === sign ? amount : text;
 }
 
 function numberIn(text: string, mark: DecimalMark | undefined): WrittenNumber | undefined {

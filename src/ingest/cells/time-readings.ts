@@ -9,11 +9,12 @@ import {
   type EpochRange,
   type EpochUnit,
   isEpochUnit,
+  likelierUnit,
+  readCount,
   readEpoch,
   toNanos,
   UNIT_POWERS,
 } from "./epoch.js";
-import { readNumber } from "./number-text.js";
 import { type Reading, type Style, trimming } from "./reading.js";
 import { type DateOrder, readClock, readWrittenTime, type WrittenTime } from "./time-text.js";
 import type { WallClock } from "./wall-clock.js";
@@ -29,8 +30,13 @@ function timeIn(text: string, order: DateOrder | undefined): WrittenTime | undef
 }
 
 function countIn(text: string, unit: EpochUnit): bigint | undefined {
-  const number = readNumber(text, ".") ?? readNumber(text, ",");
-  return number && toNanos(number.plain, unit);
+  const plain = readCount(text);
+  return plain === undefined ? undefined : toNanos(plain, unit);
+}
+
+/** The unit that a cell seems to count in, if that is not the one remembered from an earlier file. */
+export function changedUnit(text: string, { format, isFormatOptional }: Style): EpochUnit | undefined {
+  return isFormatOptional && isEpochUnit(format) ? likelierUnit(text, format) : undefined;
 }
 
 /** Reads text in a given format as the nanoseconds that it stands for in UTC. */
@@ -71,6 +77,7 @@ export function instantReading(style: Style, kernel: CsvExports, clock: WallCloc
   const readFormatted = formatReader(format);
   const pattern = isEpochUnit(format) ? undefined : compilePattern(format);
   return trimming((text, row) => {
+    if (changedUnit(text, style)) return undefined;
     const nanos = readFormatted(text);
     if (nanos === undefined) return isFormatOptional ? readUnformatted(text, row) : undefined;
     if (isEpochUnit(format)) counts = EPOCH_RANGES[format];
@@ -82,7 +89,8 @@ export function instantReading(style: Style, kernel: CsvExports, clock: WallCloc
 }
 
 /** The reading for dates. Unless a format says otherwise, a time after the date must be midnight. */
-export function dateReading({ format, order, isFormatOptional }: Style, kernel: CsvExports): Reading {
+export function dateReading(style: Style, kernel: CsvExports): Reading {
+  const { format, order, isFormatOptional } = style;
   const readUnformatted = (text: string): unknown => {
     const time = timeIn(text, order);
     if (!time) return date.parse(text, UTC);
@@ -93,6 +101,7 @@ export function dateReading({ format, order, isFormatOptional }: Style, kernel: 
   }
   const readFormatted = formatReader(format);
   return trimming((text) => {
+    if (changedUnit(text, style)) return undefined;
     const nanos = readFormatted(text);
     if (nanos !== undefined) return dayAndTime(nanos).epochDays;
     return isFormatOptional ? readUnformatted(text) : undefined;
@@ -101,18 +110,31 @@ export function dateReading({ format, order, isFormatOptional }: Style, kernel: 
 
 /** The reading for times of day. 24:00 is one only if it `mayEndDay`, as it may when it goes with a date. */
 export function clockReading({ format, isFormatOptional }: Style, kernel: CsvExports, mayEndDay: boolean): Reading {
-  const readFormatted = format === undefined ? undefined : formatReader(format);
-  // A spreadsheet drops the leading zero of 093000.
-  const width = format?.startsWith("HHmm") && /^[HmsS]+$/.test(format) ? format.length : 0;
+  const readFormatted = format === undefined ? undefined : clockReader(format);
   const mayBePlain = format === undefined || isFormatOptional;
   return trimming(
     (text) => {
-      const nanos = readFormatted?.(text.padStart(width, "0")) ?? (mayBePlain ? readClock(text) : undefined);
+      const nanos = readFormatted?.(text) ?? (mayBePlain ? readClock(text) : undefined);
       const fits = nanos !== undefined && nanos >= 0 && nanos < NANOS_PER_DAY + Number(mayEndDay);
       return fits ? BigInt(nanos) : undefined;
     },
     clockLoop(format, kernel),
   );
+}
+
+/** Reads a time of day in a format. Digits may have lost their leading zeros, and `HHmmss` may have a fraction. */
+function clockReader(format: string): (text: string) => bigint | undefined {
+  const read = formatReader(format);
+  const width = /^HHmm[sS]*(?=$|[.,])/.exec(format)?.[0].length;
+  if (width === undefined) return read;
+  return (text) => {
+    const [, whole, fraction = ""] = /^(\d+)([.,]\d+)?$/.exec(text) ?? [];
+    if (whole === undefined) return undefined;
+    const padded = whole.padStart(width, "0");
+    if (format !== "HHmmss" || fraction === "") return read(padded + fraction);
+    const nanos = read(padded);
+    return nanos === undefined ? undefined : nanos + BigInt(fraction.slice(1, 10).padEnd(9, "0"));
+  };
 }
 
 function clockLoop(format: string | undefined, kernel: CsvExports): CellLoop | undefined {

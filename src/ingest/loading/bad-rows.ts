@@ -1,6 +1,10 @@
 import { quote, type SplayedError } from "../../errors.js";
+import { COLUMN_TYPES } from "../../schema/column-types.js";
 import { isTime } from "../../schema/definition.js";
+import { splitCurrency } from "../cells/currency.js";
+import { UNIT_NAMES } from "../cells/epoch.js";
 import { isNumber } from "../cells/reading.js";
+import { changedUnit } from "../cells/time-readings.js";
 import { readWrittenTime } from "../cells/time-text.js";
 import type { BadRecord, Grid } from "../formats/grid.js";
 import type { Target } from "../planning/target.js";
@@ -35,6 +39,24 @@ function explain(value: string, { feed, type }: Misfit, target: Target): { probl
   const flag = `--type ${typed(name)}`;
   const noun = `${/^[aeiou]/.test(type.name) ? "an" : "a"} ${type.name}`;
   const problem = `${quote(value)} is not ${noun}${style.format ? ` in the format ${quote(style.format)}` : ""}`;
+  const unit = isTime(type) && changedUnit(value.trim(), style);
+  if (unit) {
+    const [likely, usual] = [unit, style.format].map((each) => `${flag}=${type.name}:${each}`);
+    return {
+      problem: `${quote(value)} looks like epoch ${UNIT_NAMES[unit]}, but the table remembers the unit ${quote(style.format)}`,
+      advice: `Use ${likely}, or ${usual} if the unit has not changed`,
+    };
+  }
+  const { currency } = splitCurrency(value.trim());
+  if (isNumber(type) && currency && style.currency && currency !== style.currency) {
+    return {
+      problem: `${quote(value)} is in ${currency}, and the column's other amounts are in ${style.currency}`,
+      advice: `Keep amounts in several currencies as text, with ${flag}=string in a new table`,
+    };
+  }
+  if (type === COLUMN_TYPES.time) {
+    return { problem, advice: `Give its pattern or unit with ${flag}=time:FORMAT, correct the cell` };
+  }
   if (isTime(type) && style.format === undefined) {
     const times = (["dmy", "mdy"] as const).map((order) => readWrittenTime(value.trim(), order));
     if (times.filter((time) => time?.usesOrder).length === 1 && !readWrittenTime(value.trim(), style.order ?? "dmy")) {

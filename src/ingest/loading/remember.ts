@@ -13,7 +13,9 @@ export function settingsAfter(target: Target, plan: Plan, loads: readonly FileLo
     const isOpen = plan.open.has(name) && loads.every((load) => !load.plan.feeds.get(name)?.survey.first);
     const nullWords = loads.reduce((count, load) => count + (load.nullWords.get(name) ?? 0), before?.nullWords ?? 0);
     const isInferred = !target.declared(name) && (target.column(name) ? (before?.isInferred ?? false) : true);
-    return { id, name, isInferred, source: target.names.sources.get(name), nullWords: isOpen ? nullWords : undefined };
+    const currency = plan.files.map(({ feeds }) => feeds.get(name)?.style.currency).find(Boolean) ?? before?.currency;
+    const source = target.names.sources.get(name);
+    return { id, name, isInferred, source, nullWords: isOpen ? nullWords : undefined, currency };
   });
 
   const fields = new Set([
@@ -24,12 +26,19 @@ export function settingsAfter(target: Target, plan: Plan, loads: readonly FileLo
     const format = target.formatOf(name);
     return format === undefined ? [] : [[name, format] as const];
   });
+  const clockFormats = new Map(settings.clockFormats);
+  for (const { feeds, combinations } of plan.files) {
+    for (const { name, survey, style } of [...feeds.values(), ...[...combinations.values()].map(({ time }) => time)]) {
+      if (survey.clocks?.digits && style.format !== undefined) clockFormats.set(name, style.format);
+    }
+  }
   const { survey } = plan.files[plan.files.length - 1];
   const { delimiter } = survey.reader;
   return {
     isInferred: settings.isInferred,
     columns,
     formats,
+    clockFormats: clockFormats.size > 0 ? [...clockFormats] : undefined,
     combine: target.combine,
     header: request.columns ?? settings.header,
     encoding: request.encoding?.startsWith("utf-") ? settings.encoding : (request.encoding ?? settings.encoding),

@@ -12,6 +12,8 @@ export type ColumnSettings = {
   readonly source?: string;
   /** Set while it has held nothing but null words, to how many of those it holds as text. Its type is still open. */
   readonly nullWords?: number;
+  /** The currency sign that its numbers have had. */
+  readonly currency?: string;
 };
 
 /** What a table remembers of how it was imported. It is stored with the table's definition. */
@@ -21,6 +23,8 @@ export type ImportSettings = {
   readonly columns: readonly ColumnSettings[];
   /** By field name, the formats of times that were given. */
   readonly formats?: readonly (readonly [name: string, format: string])[];
+  /** By field name, the formats that files proved for times of day written as digits alone. */
+  readonly clockFormats?: readonly (readonly [name: string, format: string])[];
   readonly combine?: readonly (readonly [name: string, parts: string])[];
   /** The names that were given for a file with no header. */
   readonly header?: readonly string[];

@@ -1,4 +1,6 @@
 import { quote } from "../../errors.js";
+import { COLUMN_TYPES } from "../../schema/column-types.js";
+import { isEpochUnit } from "../cells/epoch.js";
 import type { DecimalMark } from "../cells/number-text.js";
 import type { Style } from "../cells/reading.js";
 import type { DateOrder } from "../cells/time-text.js";
@@ -39,7 +41,7 @@ export class FileStyles {
 
   constructor(
     private readonly file: FileSurvey,
-    files: readonly FileSurvey[],
+    private readonly files: readonly FileSurvey[],
     private readonly target: Target,
   ) {
     const { request, settings } = target;
@@ -61,8 +63,12 @@ export class FileStyles {
     if (file.reader.fields[field].type) return { mark: ".", isInferred, isJson };
     const format = target.formatOf(name);
     if (format !== undefined) return { format, isFormatOptional: true, order: survey.times?.order, isInferred, isJson };
+    // A float64 would take a late id without a misfit.
+    const mayBeIds = isInferred && survey.numbers?.exponents?.areOnlySign;
+    if (mayBeIds && !file.isWhole && target.column(name)?.type !== COLUMN_TYPES.float64) throw new Restart(file);
     return {
       mark: this.#markOf(source),
+      currency: this.#currencyOf(source),
       order: this.#orderOf(source),
       format: this.#clockFormatOf(source),
       isFormatOptional: true,
@@ -99,6 +105,12 @@ export class FileStyles {
     return mark;
   }
 
+  /** A column keeps to one sign: the table's, unless its type is given anew, or else the first in these files. */
+  #currencyOf({ name }: Source): string | undefined {
+    const usual = this.target.declared(name) ? undefined : this.target.remembered(name)?.currency;
+    return usual ?? this.files.map(({ sources }) => sources.get(name)?.survey.numbers?.currency).find(Boolean);
+  }
+
   #orderOf({ name, survey: { times } }: Source): DateOrder | undefined {
     if (!times || times.order) return times?.order;
     if (this.#order && times.orders.includes(this.#order)) return this.#order;
@@ -115,11 +127,15 @@ export class FileStyles {
   #clockFormatOf({ name, survey: { clocks } }: Source): string | undefined {
     if (!clocks?.digits) return undefined;
     const { formats, digits } = clocks;
-    if (!formats.includes("s") || !formats.includes("HHmm")) return formats[0];
+    const usual = this.target.settings.clockFormats?.find(([field]) => field === name)?.[1];
+    if (formats.some((format) => format.name === usual)) return usual;
+    // One stray cell among seconds would pass for proof of a finer unit, so that is never taken unasked.
+    const [{ name: only }] = formats;
+    if (formats.length === 1 && (only === "s" || !isEpochUnit(only))) return only;
     throw refusal(
       { file: this.file.file, line: digits.line, column: name, value: digits.text },
-      `${quote(digits.text)} may be seconds after midnight, or hours and minutes`,
-      `Use --type ${typed(name)}=time:s or --type ${typed(name)}=time:HHmm.`,
+      `${quote(digits.text)} may be ${formats.map(({ meaning }) => meaning).join(", or ")}`,
+      `Use ${formats.map((format) => `--type ${typed(name)}=time:${format.name}`).join(" or ")}.`,
     );
   }
 }

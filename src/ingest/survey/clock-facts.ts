@@ -1,19 +1,52 @@
+import { type EpochUnit, UNIT_NAMES, UNIT_POWERS } from "../cells/epoch.js";
 import { readClock } from "../cells/time-text.js";
 import type { Example } from "./example.js";
 
-/** The formats in which digits alone give a time of day, and the cells that suit each. */
-const DIGIT_FORMATS = new Map<string, (text: string) => boolean>([
-  ["s", (text) => /^(?:0|[1-9]\d{0,4})(?:\.\d+)?$/.test(text) && Number(text) < 86_400],
-  ["HHmmss", (text) => /^(?:[01]?\d|2[0-3])[0-5]\d[0-5]\d$/.test(text)],
-  ["HHmm", (text) => /^(?:[01]?\d|2[0-3])[0-5]\d$/.test(text)],
-  ["HHmmssSSS", (text) => /^(?:[01]\d|2[0-3])[0-5]\d[0-5]\d\d{3}$/.test(text)],
-]);
+/** A way in which digits alone give a time of day. */
+export interface DigitFormat {
+  /** As `--type` takes it. */
+  readonly name: string;
+  readonly meaning: string;
+  /** Any small number suits a fine format, so that counts only once some cell has this many digits. */
+  readonly fewestDigits: number;
+  suits(whole: string, hasFraction: boolean): boolean;
+}
+
+const hasLeadingZero = (digits: string): boolean => digits.length > 1 && digits[0] === "0";
+
+function count(unit: EpochUnit, fewestDigits: number): DigitFormat {
+  const perDay = 86_400e9 / 10 ** UNIT_POWERS[unit];
+  const suits = (whole: string): boolean => !hasLeadingZero(whole) && Number(whole) < perDay;
+  return { name: unit, meaning: `${UNIT_NAMES[unit]} after midnight`, fewestDigits, suits };
+}
+
+/** A pattern's cells have all of its digits, or have lost every leading zero by being saved as numbers. */
+function pattern(name: string, meaning: string, fewestDigits: number): DigitFormat {
+  const suits = (whole: string, hasFraction: boolean): boolean =>
+    (whole.length === name.length || (whole.length < name.length && !hasLeadingZero(whole))) &&
+    (!hasFraction || name === "HHmmss") &&
+    /^(?:[01]\d|2[0-3])[0-5]\d(?:$|[0-5])/.test(whole.padStart(name.length, "0"));
+  return { name, meaning, fewestDigits, suits };
+}
+
+const DIGIT_FORMATS = [
+  count("s", 1),
+  pattern("HHmm", "hours and minutes", 1),
+  pattern("HHmmss", "hours, minutes and seconds", 1),
+  count("ms", 7),
+  pattern("HHmmssSSS", "a clock's digits down to milliseconds", 7),
+  count("us", 10),
+  pattern("HHmmssSSSSSS", "a clock's digits down to microseconds", 10),
+  count("ns", 13),
+  pattern("HHmmssSSSSSSSSS", "a clock's digits down to nanoseconds", 13),
+];
 
 /** What a column's cells show about it as a column of times of day. */
 export class ClockFacts {
-  /** The first cell that is digits alone, and the formats that suit all such cells. */
+  /** The first of the longest cells that are digits alone. */
   digits: Example | undefined;
-  formats: readonly string[] = [...DIGIT_FORMATS.keys()];
+  #mostDigits = 0;
+  #suiting: readonly DigitFormat[] = DIGIT_FORMATS;
 
   /**
    * @param namesTime Whether `12:30` counts, which might also be a score or minutes and seconds.
@@ -24,14 +57,23 @@ export class ClockFacts {
     private readonly isExpected: boolean,
   ) {}
 
+  /** The formats that suit all cells that are digits alone. */
+  get formats(): readonly DigitFormat[] {
+    return this.#suiting.filter(({ fewestDigits }) => fewestDigits <= this.#mostDigits);
+  }
+
   /** Takes in a cell, and says whether it is a time of day. */
   add(text: string, line: number): boolean {
     const nanos = readClock(text);
     if (nanos !== undefined) return nanos < 86_400e9 && (this.namesTime || !/^\d+:\d+$/.test(text));
-    const formats = this.isExpected ? this.formats.filter((format) => DIGIT_FORMATS.get(format)?.(text)) : [];
-    if (formats.length === 0) return false;
-    this.formats = formats;
-    this.digits ??= { text, line };
+    const [, whole, fraction] = (this.isExpected && /^(\d+)(\.\d+)?$/.exec(text)) || [];
+    if (whole === undefined) return false;
+    const mostDigits = Math.max(this.#mostDigits, whole.length);
+    const suiting = this.#suiting.filter((format) => format.suits(whole, fraction !== undefined));
+    if (!suiting.some(({ fewestDigits }) => fewestDigits <= mostDigits)) return false;
+    if (mostDigits > this.#mostDigits) this.digits = { text, line };
+    this.#suiting = suiting;
+    this.#mostDigits = mostDigits;
     return true;
   }
 }

@@ -10,6 +10,7 @@ import { areBooleans, isNullWord, readBoolean } from "../cells/words.js";
 import { type Grid, Kind } from "../formats/grid.js";
 import { ClockFacts } from "./clock-facts.js";
 import type { Example } from "./example.js";
+import { ExponentFacts } from "./exponent-facts.js";
 import { NumberFacts } from "./number-facts.js";
 import { TimeFacts } from "./time-facts.js";
 
@@ -62,7 +63,10 @@ export class FieldSurvey {
     this.header = expectation === "time" ? { ...header, namesTime: true, epochUnits: EPOCH_UNITS } : header;
     this.#expectation = expectation;
     this.#isJson = isJson;
-    if (isOpen || expectation === "number") this.numbers = new NumberFacts(isJson ? "." : conventions.decimal);
+    if (isOpen || expectation === "number") {
+      const exponents = isJson ? undefined : new ExponentFacts(header.namesIds);
+      this.numbers = new NumberFacts(isJson ? "." : conventions.decimal, !isOpen, exponents);
+    }
     if (isOpen || expectation === "time") this.times = new TimeFacts(this.header, conventions.dateOrder);
     if (isOpen || expectation === "clock") this.clocks = new ClockFacts(header.namesTime, !isOpen);
     if (isOpen) this.#booleans = new Set();
@@ -79,7 +83,7 @@ export class FieldSurvey {
     if (this.#isNested) return COLUMN_TYPES.json;
     if (!this.first) return undefined;
     if (this.times?.type) return this.times.type;
-    if (this.numbers?.isCertain) return this.numbers.typeWith(mark);
+    if (this.numbers?.isCertain && !this.numbers.exponents?.id) return this.numbers.typeWith(mark);
     if (this.clocks) return COLUMN_TYPES.time;
     if (this.#booleans && this.#hasBareValue && areBooleans(this.#booleans, this.header.namesCodes)) {
       return COLUMN_TYPES.boolean;

@@ -2,8 +2,10 @@ import type { CellLoop, CsvExports } from "../../kernels/csv.js";
 import type { ColumnType } from "../../schema/column-type.js";
 import { COLUMN_TYPES } from "../../schema/column-types.js";
 import { UTC } from "../../time/zone.js";
+import { splitCurrency } from "../cells/currency.js";
 import { type DecimalMark, readNumber, survivesAsDouble, toDouble, type WrittenNumber } from "../cells/number-text.js";
 import type { Example } from "./example.js";
+import type { ExponentFacts } from "./exponent-facts.js";
 
 const { int32, int64, float64 } = COLUMN_TYPES;
 
@@ -31,10 +33,20 @@ export class NumberFacts {
   hasPlainInteger = false;
   /** The first cell whose value depends on the decimal mark. */
   ambiguous: Example | undefined;
+  /** The first currency sign. */
+  currency: string | undefined;
   /** One for each mark that suits every cell. */
   #tallies: Tally[];
 
-  constructor(mark: DecimalMark | undefined) {
+  /**
+   * @param isExpected Whether the column is known to hold numbers, so that they may have a currency sign.
+   * @param exponents Undefined where the format itself says what is a number.
+   */
+  constructor(
+    mark: DecimalMark | undefined,
+    private readonly isExpected: boolean,
+    readonly exponents: ExponentFacts | undefined,
+  ) {
     this.#tallies = mark ? [newTally(mark)] : [newTally("."), newTally(",")];
   }
 
@@ -56,9 +68,13 @@ export class NumberFacts {
 
   /** Takes in a cell, and says whether it and the others are numbers that one type holds without loss. */
   add(text: string, line: number, mayBeText: boolean): boolean {
-    const numbers = this.#tallies.map(({ mark }) => readNumber(text, mark));
+    const { currency, amount } = this.isExpected ? splitCurrency(text) : { currency: undefined, amount: text };
+    const numbers = this.#tallies.map(({ mark }) => readNumber(amount, mark));
     const [first, second] = numbers.filter((number) => number !== undefined);
     if (!first) return false;
+    this.currency ??= currency;
+    if (currency !== undefined && currency !== this.currency) return false;
+    if (!first.isInteger) this.exponents?.add(text, line);
     if (second && second.plain !== first.plain) this.ambiguous ??= { text, line };
     else if (first.isInteger) this.hasPlainInteger = true;
     this.isCertain ||= !first.isDoubtful && !mayBeText;
@@ -78,6 +94,7 @@ export class NumberFacts {
   /** A loop that takes only cells that would teach nothing new. */
   shortcut(kernel: CsvExports): CellLoop | undefined {
     const { known, mark } = this;
+    if (this.exponents?.areOnlySign) return undefined;
     if (!this.#tallies[0].hasFraction) return known && ((...run) => kernel.readInt64s(...run, known.highest));
     return mark && this.isCertain ? (...run) => kernel.readFloats(...run, mark.charCodeAt(0)) : undefined;
   }
