@@ -1,10 +1,11 @@
-import { bytesOf } from "./lanes.js";
+import { bytesOf, type NumberArray } from "./lanes.js";
 import { instantiate } from "./module.js";
 
 interface Exports {
   readonly HEAP: { value: number };
   packRun(from: number, count: number, width: number, to: number): number;
   unpackRuns(from: number, end: number, width: number, to: number, count: number): number;
+  lookUp(entries: number, size: number, ids: number, count: number, to: number): void;
   delta(from: number, count: number, size: number, to: number): number;
   undelta(from: number, end: number, size: number, to: number, count: number): number;
 }
@@ -33,6 +34,16 @@ class PageKernels {
       width > 32 ? -1 : this.#kernels.unpackRuns(this.#start, this.#start + bytes.length, width, to, count);
     if (greatest < 0 || (count > 0 && greatest >= limit)) throw new Error("a run of values is malformed");
     return new Int32Array(this.#kernels.memory.buffer, to, count);
+  }
+
+  /** The bytes of the entries, of 4 or 8 bytes each, that these ids choose. The ids must be in range. */
+  lookUp(entries: NumberArray, ids: Int32Array): Uint8Array {
+    const size = entries.BYTES_PER_ELEMENT;
+    const idsAt = this.#load(bytesOf(entries), (4 + size) * ids.length);
+    const to = idsAt + ids.byteLength;
+    new Int32Array(this.#kernels.memory.buffer, idsAt, ids.length).set(ids);
+    this.#kernels.lookUp(this.#start, size, idsAt, ids.length, to);
+    return this.#written(to, to + size * ids.length);
   }
 
   /** Integers as packed differences. */

@@ -1,7 +1,8 @@
 import { SplayedError } from "../errors.js";
 import { BLOCK_RECORD_BYTES } from "../format/block-record.js";
 import { type Figures, joinFigures } from "../kernels/figures.js";
-import { BLOCK_ROWS, LANES } from "../kernels/lanes.js";
+import { BLOCK_ROWS, bytesOf, LANES, type NumberArray } from "../kernels/lanes.js";
+import { pageKernels } from "../kernels/pages.js";
 import type { Chunk } from "../rows/chunk.js";
 import { copyRun, gatherValues } from "../rows/chunk-copy.js";
 import type { ColumnReader, Dictionary } from "../rows/column-source.js";
@@ -190,14 +191,12 @@ export class ParquetColumn implements ColumnReader {
 
 const lastOf = ({ first, span }: RowSlice): number => first + Math.max(0, span - 1);
 
-/** Prices and sizes are what most queries read, and a loop that meets only one kind of array is twice as fast. */
+/** The kernel is several times faster, but has to be given a copy of the dictionary. */
 function lookUp(dictionary: Chunk, ids: Int32Array, into: Chunk, at: number): void {
-  if (dictionary instanceof Float64Array) {
-    for (let row = 0; row < ids.length; row++) into[at + row] = dictionary[ids[row]];
-  } else if (dictionary instanceof Int32Array) {
-    for (let row = 0; row < ids.length; row++) into[at + row] = dictionary[ids[row]];
-  } else {
+  if (Array.isArray(dictionary) || dictionary.BYTES_PER_ELEMENT < 4 || dictionary.length > 4 * ids.length) {
     gatherValues(dictionary, 0, ids, into, at);
+  } else {
+    bytesOf(into as NumberArray).set(pageKernels().lookUp(dictionary, ids), at * dictionary.BYTES_PER_ELEMENT);
   }
 }
 

@@ -96,6 +96,13 @@ export function unpackRuns(from: usize, end: usize, width: i32, to: usize, count
   return <f64>greatest;
 }
 
+/** Sets each of `count` values of 8 bytes, or else of 4, to the entry that its 32-bit id chooses. */
+export function lookUp(entries: usize, size: i32, ids: usize, count: i32, to: usize): void {
+  const end = ids + 4 * <usize>count;
+  if (size === 8) for (; ids < end; ids += 4, to += 8) store<u64>(to, load<u64>(entries + 8 * <usize>load<u32>(ids)));
+  else for (; ids < end; ids += 4, to += 4) store<u32>(to, load<u32>(entries + 4 * <usize>load<u32>(ids)));
+}
+
 function packDeltas<T>(from: usize, count: i32, to: usize): usize {
   cursor = to;
   writeVarint(DELTA_BLOCK);
