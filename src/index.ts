@@ -5,6 +5,10 @@ export type { TransactionOptions, Writer, WriterOptions } from "./database/write
 export { type ErrorCode, SplayedError } from "./errors.js";
 export type { ImportOptions, ImportResult } from "./ingest/import.js";
 export { type RowLogOptions, RowLogWriter } from "./ingest/rowlog/writer.js";
+export type { AlterOptions } from "./maintenance/alter.js";
+export type { BackupOptions, BackupResult } from "./maintenance/backup/backup.js";
+export type { DropOptions } from "./maintenance/drop.js";
+export type { MergeOptions, MergeResult } from "./maintenance/merge.js";
 export type { Problem, RowRange } from "./maintenance/problem.js";
 export type { Repair } from "./maintenance/repair.js";
 export type { VerifyResult } from "./maintenance/verify.js";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { ROOT, scratch, start } from "./helpers.js";
 
-const examples = ["README.md", "docs/writing.md", "docs/live.md"].flatMap((page) => {
+const examples = ["README.md", "docs/writing.md", "docs/live.md", "docs/history.md"].flatMap((page) => {
   const blocks = [...readFileSync(join(ROOT, page), "utf8").matchAll(/^```js\n(.*?)^```/gms)];
   return blocks.map(([, source], index) => [index + 1, page, source]);
 });

@@ -94,6 +94,8 @@ export interface Change extends TableUpdate {
   readonly before: Cells;
   /** Stands in for `removed` when that has rows which can no longer be read to filter them. */
   readonly lost?: View;
+  /** Whether a merge has given earlier rows new keys, so that those rows must not be read by their old ones. */
+  readonly isRenumbered?: boolean;
 }
 
 /** A step, followed. */

@@ -78,3 +78,19 @@ test("a follower that is still behind when the grace is over is told so", async 
   await db.merge(NAME, { grace: "PT0S" });
   expect(await failureOf(() => follower.next())).toMatchObject({ code: "LOCATION_REMOVED", message: /grace/ });
 });
+
+test("a live window does not go back to the files that a merge has deleted", async () => {
+  const db = await database();
+  await write(db, Trades, [trade(0), trade(1)]);
+  const last = await following(db, (table) => table.tail(4).aggregate({ columns: { Sum: "sum(Id)" } }));
+  await last.next();
+  await db.merge(NAME, { grace: "PT0S" });
+  for (const [id, Sum] of [
+    [2, 3n],
+    [3, 6n],
+    [4, 10n],
+  ]) {
+    await write(db, Trades, [trade(id)]);
+    expect((await last.next()).modified).toEqual([{ Sum }]);
+  }
+});

@@ -1,7 +1,8 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { defineTable } from "../../src/index.js";
-import { failureOf } from "../helpers.js";
+import { failureOf, scratch } from "../helpers.js";
 import { database, filesUnder, range, rowsIn, TRADES_SPEC, Trades, trade, write } from "../tables.js";
 
 const NAME = Trades.name;
@@ -54,6 +55,17 @@ test("the id of the last column is not used again", async () => {
   await db.alter("T", { drop: ["Secret"] });
   await db.alter("T", { add: { Secret: "int32" } });
   expect(await rowsIn(db.path, "T")).toEqual([{ Id: 1, Secret: null }]);
+});
+
+test("nor is it by an import", async () => {
+  const db = await database();
+  const file = join(scratch(), "rows.csv");
+  writeFileSync(file, "Id,Secret\n1,old\n");
+  await db.import("T", file);
+  await db.alter("T", { drop: ["Secret"] });
+  writeFileSync(file, "Id,Secret\n2,5\n");
+  await db.import("T", file);
+  expect((await rowsIn(db.path, "T")).map(({ Secret }) => Secret)).toEqual([null, 5]);
 });
 
 test.each([

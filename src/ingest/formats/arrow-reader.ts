@@ -1,4 +1,4 @@
-import { type Table, tableFromIPC } from "@uwdata/flechette";
+import { tableFromIPC } from "@uwdata/flechette";
 import { SplayedError } from "../../errors.js";
 import type { AnyType, ColumnType } from "../../schema/column-type.js";
 import { COLUMN_TYPES } from "../../schema/column-types.js";
@@ -7,7 +7,8 @@ import { refusal } from "../refusal.js";
 import { registerCompressions } from "./arrow-compression.js";
 import { arrowPieces } from "./arrow-messages.js";
 import { type Translation, translate } from "./arrow-types.js";
-import { type Grid, Kind, MOST_FIELDS } from "./grid.js";
+import { type Grid, MOST_FIELDS } from "./grid.js";
+import { printRows } from "./printed-rows.js";
 import { type Reader, tooManyFields } from "./reader.js";
 
 const { int8, int16, int32, int64, float32, float64, decimal, string } = COLUMN_TYPES;
@@ -50,7 +51,9 @@ export class ArrowReader implements Reader {
         grid.rebase(offset);
         let done = 0;
         do {
-          done += this.#fill(grid, table, done, line + done);
+          done += printRows(grid, table.numRows - done, line + done, (row) =>
+            this.fields.map((field, index) => printCell(field, table.children[index].at(done + row))),
+          );
           yield;
         } while (done < table.numRows);
         line += done;
@@ -60,31 +63,6 @@ export class ArrowReader implements Reader {
       const problem = `this Arrow file cannot be read: ${(cause as Error).message}`;
       throw refusal({ file: grid.file, cause }, problem, "Export it again, or as CSV.");
     }
-  }
-
-  /** Prints rows from `first` on into the window, and returns how many it took. */
-  #fill(grid: Grid, table: Table, first: number, line: number): number {
-    grid.empty();
-    const limit = Math.min(grid.rowLimit, table.numRows - first);
-    let at = grid.start;
-    while (grid.rows < limit) {
-      const texts = this.fields.map((field, index) => printCell(field, table.children[index].at(first + grid.rows)));
-      const size = texts.reduce((sum, text) => sum + (text === null ? 0 : Buffer.byteLength(text)), 0);
-      if (at + size > grid.start + grid.capacity) {
-        if (grid.rows > 0) break;
-        grid.enlarge(line);
-        at = grid.start;
-        continue;
-      }
-      for (const [index, text] of texts.entries()) {
-        const start = at;
-        if (text) at += grid.kernel.bytes.write(text, at, size);
-        grid.put(index, grid.rows, start, at, text === null ? Kind.bare : Kind.quoted);
-      }
-      grid.mark(grid.rows, grid.start, line + grid.rows, grid.start);
-      grid.rows++;
-    }
-    return grid.rows;
   }
 }
 

@@ -1,6 +1,4 @@
-import { headOf } from "../input/byte-cursor.js";
 import type { Input } from "../input/input.js";
-import { isParquet } from "../input/signatures.js";
 import { type CsvHints, CsvReader } from "./csv-reader.js";
 import { type JsonHints, JsonReader } from "./json-reader.js";
 import type { Reader } from "./reader.js";
@@ -9,6 +7,6 @@ import type { Reader } from "./reader.js";
 export async function openReader({ format, chunks }: Input, hints: CsvHints & JsonHints): Promise<Reader> {
   if (format === "csv") return new CsvReader(hints);
   if (format === "json") return new JsonReader(hints);
-  if (isParquet(await headOf(chunks()))) return new (await import("./parquet-reader.js")).ParquetReader(chunks);
+  if (format === "parquet") return new (await import("./parquet-reader.js")).ParquetReader(chunks);
   return new (await import("./arrow-reader.js")).ArrowReader(chunks);
 }

@@ -2,7 +2,7 @@ import { refusal } from "../refusal.js";
 import { isRowLogFile } from "../rowlog/records.js";
 import { type Chunks, headOf } from "./byte-cursor.js";
 import { evidentEncoding, Transcoder } from "./encoding.js";
-import { checkIsText, type Format, isArrow, textFormat } from "./signatures.js";
+import { checkIsText, type Format, isArrow, isParquet, textFormat } from "./signatures.js";
 import type { SourceFile } from "./source-file.js";
 import { unpack } from "./unpack.js";
 
@@ -23,6 +23,7 @@ export async function identify(file: SourceFile, given?: string, fallback?: stri
   const open = await unpack(file);
   const head = await headOf(open());
   if (isRowLogFile(head, file.name)) return { file, format: "rowlog", chunks: open };
+  if (isParquet(head)) return { file, format: "parquet", chunks: open };
   if (isArrow(head, file.name)) return { file, format: "arrow", chunks: open };
 
   const encoding = evidentEncoding(head, file.name) ?? given;

@@ -2,7 +2,7 @@ import type { SplayedError } from "../../errors.js";
 import { refusal } from "../refusal.js";
 
 /** The formats that can be imported. `json` is JSON Lines as well as an array of objects. */
-export type Format = "csv" | "json" | "arrow" | "rowlog";
+export type Format = "csv" | "json" | "arrow" | "parquet" | "rowlog";
 
 const EXPORT_IT = "Save or export it as CSV, JSON Lines, Arrow IPC or Parquet, and import that.";
 const UNPACK_IT = "Unpack it first, or pipe its content to the source -. Only gzip and zip are unpacked.";
@@ -40,12 +40,12 @@ export function unreadableFormat(file: string, name: string, advice = EXPORT_IT)
   return refusal({ file }, `it is ${name}, which splayed does not import`, advice);
 }
 
-/** Whether content that starts like this is Arrow IPC or Parquet. Refuses the other binary formats that have a signature. */
+/** Whether content that starts like this is Arrow IPC. Refuses the other binary formats that have a signature. */
 export function isArrow(head: Buffer, file: string): boolean {
   const text = head.toString("latin1");
   const known = BINARY_FORMATS.find(([signature, offset]) => text.startsWith(signature, offset));
   if (known) throw unreadableFormat(file, known[2], known[3]);
-  return isParquet(head) || text.startsWith("ARROW1\0\0") || text.startsWith("\xff\xff\xff\xff");
+  return text.startsWith("ARROW1\0\0") || text.startsWith("\xff\xff\xff\xff");
 }
 
 /** Whether content that starts like this is Parquet. A page or the footer follows the magic, and both start alike. */

@@ -21,6 +21,7 @@ const TRAILERS: Readonly<Record<Format, Uint8Array>> = {
   csv: Buffer.from("\r\n"),
   json: Buffer.from("\r\n\t ]"),
   arrow: Buffer.alloc(0),
+  parquet: Buffer.alloc(0),
   rowlog: Buffer.alloc(0),
 };
 

@@ -142,10 +142,10 @@ export function newDefinition(
 }
 
 function evolve(stored: TableDefinition, choices: ReadonlyMap<string, TypeChoice>): TableDefinition {
-  let highestId = stored.columns.reduce((highest, { id }) => Math.max(highest, id), 0);
+  let nextId = stored.nextColumnId;
   const columns = [...choices].map(([name, { type, startsAfresh }]): ColumnDefinition => {
     const id = startsAfresh ? undefined : stored.find(name)?.id;
-    return { id: id ?? ++highestId, name, type };
+    return { id: id ?? nextId++, name, type };
   });
   // A derived partition column keeps its place, or stays last.
   const derivedAt = stored.columns.findIndex(({ name }) => !choices.has(name));

@@ -36,7 +36,7 @@ export class Tracker {
     const change = (): Change => {
       const update = pulls++ > 0 ? this.#update : undefined;
       const [added, removed] = update ? [kept(update.added), kept(update.removed)] : [start, RowSet.EMPTY];
-      return { now: cells, before: cells, added, modified: RowSet.EMPTY, removed };
+      return { now: cells, before: cells, added, modified: RowSet.EMPTY, removed, isRenumbered: update?.isRenumbered };
     };
     return {
       keepsKeys: true,
@@ -64,10 +64,13 @@ function rowsBefore(manager: RegionedColumnSourceManager, { added, removed, loca
       growth.set(regionOf(first), sign * count + (growth.get(regionOf(first)) ?? 0));
     }
   }
-  const staying = manager.locationTable.map(({ key, region, rowSet }) => {
-    const start = region * REGION_ROWS;
-    return { key, rowSet: RowSet.range(start, start + rowSet.size - (growth.get(region) ?? 0)) };
-  });
+  const arrived = new Set(locations.added);
+  const staying = manager.locationTable
+    .filter((row) => !arrived.has(row))
+    .map(({ key, region, rowSet }) => {
+      const start = region * REGION_ROWS;
+      return { key, rowSet: RowSet.range(start, start + rowSet.size - (growth.get(region) ?? 0)) };
+    });
   const all = [...locations.removed, ...staying].sort((a, b) => compareKeys(a.key, b.key));
   return RowSet.concat(all.map(({ rowSet }) => rowSet));
 }

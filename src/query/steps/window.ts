@@ -75,7 +75,10 @@ export class Window implements Step {
       keepsKeys: false,
       *pull() {
         const change = yield* feed.pull();
-        const rows = kept && feed.keepsKeys && onlyAdds(change) ? contenders(kept, change) : yield* feed.current();
+        const rows =
+          kept && feed.keepsKeys && !change.isRenumbered && onlyAdds(change)
+            ? contenders(kept, change)
+            : yield* feed.current();
         const before = kept;
         kept = yield* collect(yield* windowOf(rows).open(run, { columns }), wanted, guard);
         return yield* differenceOf(before, kept, wanted);
