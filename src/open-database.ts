@@ -12,13 +12,21 @@ import type { TableDefinition } from "./schema/definition.js";
 
 /** A folder of tables. Any number of processes may have it open at once. */
 export class Database extends DatabaseCore {
-  /** Imports files into a table, which is created if need be. Either all of them go in or, if this throws, none does. */
+  /**
+   * Imports into a table, which is created if need be. Files go in together or, if this throws, not at all. The rows of
+   * a row log, a NATS stream or what is followed go in as they come.
+   */
   async import(
     table: TableDefinition | string,
     sources: string | readonly string[],
     options?: ImportOptions,
   ): Promise<ImportResult> {
-    return (await import("./ingest/import.js")).importFiles(this.store, table, sources, options);
+    const { store } = this;
+    const given = options?.signal instanceof AbortSignal ? options.signal : undefined;
+    return this.stoppable(given, async (stop) => {
+      const { importFiles } = await import("./ingest/import.js");
+      return importFiles(store, table, sources, options, stop);
+    });
   }
 
   /** Adds a data index on these columns, for the rows that are there and those to come. */

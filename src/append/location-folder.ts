@@ -60,7 +60,9 @@ export class LocationFolder {
   /** Puts all that has been written so far on permanent storage, the names of new files too. Writes may go on. */
   async sync(): Promise<void> {
     const { files, hasNewNames } = this.#takeUnsynced();
-    await allFinished([this.#headStart, ...files.map(syncOf)]);
+    await allFinished(files.map(syncOf));
+    // Only now: a failure is reported to just one sync, which may be one that started while these ran.
+    await this.#headStart;
     if (hasNewNames) this.#files.syncFolder(this.#path);
   }
 

@@ -5,6 +5,7 @@ import type { LocalStore } from "../locations/store.js";
 import { reconcile, type TableDefinition } from "../schema/definition.js";
 import { emptyCheckpoint, evolve } from "./editions.js";
 import { LocationCommit } from "./location-commit.js";
+import { refuseDecided } from "./other-writers.js";
 import { checkAppendable, stillRetired } from "./recovery.js";
 import { cannotReplaceMerged, findUnmerged } from "./retire.js";
 import { describeLocation, lockLocation } from "./writable-location.js";
@@ -49,6 +50,7 @@ export function prepareLocation(
   let commit: LocationCommit | undefined;
   try {
     // Everything is checked before anything is changed.
+    refuseDecided(store, definition, key);
     const { found, merged } = findUnmerged(store, definition, key);
     if (merged && options.mode === "replace" && !options.isRepair) throw cannotReplaceMerged(definition, key);
     const wasPrepared = options.skipPrepare === true && writeThrough;

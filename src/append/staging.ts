@@ -32,7 +32,8 @@ export function completeStaged(files: Files, folder: string, staged: Staged): vo
   else if (files.kindOf(folder) === "folder") files.syncFolders(folder, dirname(folder));
 }
 
-function isStillStaged(files: Files, folder: string, staged: Staged): boolean {
+/** Whether this very checkpoint is still waiting to be renamed in. */
+export function isStillStaged(files: Files, folder: string, staged: Staged): boolean {
   try {
     const slots = readSlots(files, stagedSizeFile(folder, staged.isNew));
     return slots !== undefined && checksum((newestOf(slots) as SlotRecord).payload) === staged.checksum;

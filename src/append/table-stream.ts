@@ -38,6 +38,8 @@ export class TableStream {
     const subject = `stream ${quote(name)} of table ${quote(`${table.namespace}.${table.table}`)}`;
     this.#guard = new WriteGuard(store.lock(table, LOCK_NAMES.stream(name), subject), subject);
     try {
+      // Whoever is altering or dropping the table has looked for writers already, and must finish first.
+      store.catalog.whileLocked(table, () => {});
       this.#load();
     } catch (error) {
       this.release();

@@ -33,6 +33,9 @@ export async function runQuery(
   const zone = zoneOf(flags.zone ?? "UTC");
   const isTerminal = flags.output === undefined && Boolean(process.stdout.isTTY);
   const format = flags.format ?? (isTerminal ? "table" : formatOfFile(flags.output ?? ""));
+  if (!flags.format && /\.(?:json|xlsx?|tsv|feather|gz|zip)$/i.test(flags.output ?? "")) {
+    misuse(`no format goes by that extension. Add --format with one of ${Object.keys(FORMATS).join(", ")}.`);
+  }
   if (isTerminal && ["arrow", "parquet"].includes(format)) {
     misuse(`${format} is not for a terminal. Add --output FILE, or pipe it.`);
   }

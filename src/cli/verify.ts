@@ -1,4 +1,5 @@
 import { Command } from "commander";
+import { SplayedError } from "../errors.js";
 import { describeRows } from "./row-ranges.js";
 import { counted, printable } from "./terminal.js";
 
@@ -15,6 +16,8 @@ async function verify(path: string, table: string | undefined): Promise<void> {
   const { openDatabase } = await import("../open-database.js");
   const db = await openDatabase(path, { readOnly: true });
   const { tables, locations, rows, problems } = await db.verify(table).finally(() => db.close());
+  if (tables === 0)
+    throw new SplayedError("NOT_FOUND", `${db.path} has no tables to verify. Check the path.`, { file: db.path });
   for (const problem of problems) {
     process.stdout.write(`${printable(problem.message)} Unreadable: ${describeRows(problem.rows)}.\n`);
   }

@@ -28,6 +28,7 @@ export class DatabaseCore implements AsyncDisposable {
   readonly #writers = new Set<Writer>();
   /** By table name. All readers of a table share one, and with it its watches and what has been checked. */
   readonly #providers = new Map<string, TableLocationProvider>();
+  readonly #jobs = new Set<Promise<unknown>>();
   readonly #lifetime = new AbortController();
 
   /** @internal */
@@ -53,6 +54,26 @@ export class DatabaseCore implements AsyncDisposable {
   get store(): LocalStore {
     if (this.#lifetime.signal.aborted) throw new SplayedError("CLOSED", `The database at ${this.path} is closed.`);
     return this.#store;
+  }
+
+  /** @internal Runs a job that `close` tells to stop, as does `signal`, and then waits for. */
+  protected async stoppable<Result>(
+    signal: AbortSignal | undefined,
+    job: (stop: AbortSignal) => Promise<Result>,
+  ): Promise<Result> {
+    const stopper = new AbortController();
+    const stop = (): void => stopper.abort();
+    const causes = [this.#lifetime.signal, signal];
+    for (const cause of causes) cause?.addEventListener("abort", stop);
+    if (signal?.aborted) stop();
+    const running = job(stopper.signal);
+    this.#jobs.add(running);
+    try {
+      return await running;
+    } finally {
+      this.#jobs.delete(running);
+      for (const cause of causes) cause?.removeEventListener("abort", stop);
+    }
   }
 
   /** Opens a table to read. Given a definition, it checks that against the stored one and types the rows by it. */
@@ -82,10 +103,11 @@ export class DatabaseCore implements AsyncDisposable {
     return (table === undefined ? store.catalog.names() : [table]).map((name) => tableInfo(store, name));
   }
 
-  /** Closes its writers, ends its followers and gives up its files. */
+  /** Closes its writers, ends its followers and imports, and gives up its files. */
   async close(): Promise<void> {
     this.#lifetime.abort();
     const results = await Promise.allSettled([...this.#writers].map((writer) => writer.close()));
+    await Promise.allSettled(this.#jobs);
     this.#providers.clear();
     this.#store.close();
     for (const result of results) if (result.status === "rejected") throw result.reason;

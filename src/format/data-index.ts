@@ -95,17 +95,20 @@ export function bucketExtent(
   return { start, end: first + directory.readUInt32LE(at), checksum: directory.readUInt32LE(at + 4) };
 }
 
-/** Calls `visit` with each row of a bucket that has one of these keys. Throws a RangeError if it is malformed. */
-export function findInBucket(bytes: Buffer, keys: readonly string[], visit: (rowInBlock: number) => void): void {
-  if (bytes.length === 0) return;
+/** For each of these keys that a bucket has, its rows within the block. Throws a RangeError if it is malformed. */
+export function findInBucket(bytes: Buffer, keys: readonly string[]): Uint16Array[] {
+  if (bytes.length === 0) return [];
   const count = bytes.readUInt16LE(0);
   const rowsAt = 2 + 2 * count;
   const endOf = (group: number): number => rowsAt + (group < 0 ? 0 : 2 * bytes.readUInt16LE(2 + 2 * group));
   const stored = bytes.toString("utf8", endOf(count - 1)).split("\n");
   if (stored.length !== count) throw new RangeError("a bucket's keys disagree with their count");
-  for (const key of keys) {
+  return keys.flatMap((key) => {
     const group = stored.indexOf(key);
-    if (group < 0) continue;
-    for (let at = endOf(group - 1), end = endOf(group); at < end; at += 2) visit(bytes.readUInt16LE(at));
-  }
+    if (group < 0) return [];
+    if (endOf(group) > bytes.length) throw new RangeError("a key's rows lie outside their bucket");
+    const rows = new Uint16Array((endOf(group) - endOf(group - 1)) / 2);
+    bytes.copy(bytesOf(rows), 0, endOf(group - 1));
+    return [rows];
+  });
 }

@@ -24,8 +24,9 @@ export async function importFiles(
   table: string | TableDefinition,
   sources: string | readonly string[],
   options: ImportOptions = {},
+  stop = options.signal,
 ): Promise<ImportResult> {
-  const request = parseOptions(options);
+  const request = { ...parseOptions(options), signal: stop };
   const paths = checkSources(sources, options);
   const given = table instanceof TableDefinition ? table : undefined;
   const name = given ?? splitTableName(table);

@@ -1,7 +1,7 @@
+import { streamRecords } from "../append/other-writers.js";
 import { StreamAppender } from "../append/stream-appender.js";
 import { TableStream } from "../append/table-stream.js";
 import { hasCode, quote, SplayedError } from "../errors.js";
-import { decodeName } from "../format/names.js";
 import { CsvKernel } from "../kernels/csv.js";
 import { RepeatedHours, type Verdicts } from "./cells/repeated-hours.js";
 import { openReader } from "./formats/open-reader.js";
@@ -107,8 +107,10 @@ export class ImportRun {
     const others: TableStream[] = [];
     try {
       // All streams share the one location of a table that is not partitioned, so their files go with it.
-      for (const name of replace && !plan.definition.partitionBy ? otherStreams(this.stream) : []) {
-        others.push(new TableStream(target.store, plan.definition, name));
+      for (const name of replace && !plan.definition.partitionBy
+        ? streamRecords(target.store, plan.definition).keys()
+        : []) {
+        if (name !== this.stream.name) others.push(new TableStream(target.store, plan.definition, name));
       }
       const attempt: Attempt = { kernel: this.#kernel, target, plan, reject: (file, bad) => rejects.add(file, bad) };
       const { loads, ledger } = await this.#load(attempt, appender);
@@ -213,9 +215,4 @@ export class ImportRun {
 function changedMeanwhile({ name }: Target): SplayedError {
   const message = `Another process changed ${quote(name)} meanwhile. Nothing was imported. Try again.`;
   return new SplayedError("DEFINITION_MISMATCH", message, { table: name });
-}
-
-function otherStreams({ store, table, name }: TableStream): string[] {
-  const files = store.files.list(store.layout(table).streamsFolder);
-  return files.flatMap((file) => decodeName(file.replace(/\.stream$/, "")) ?? []).filter((other) => other !== name);
 }

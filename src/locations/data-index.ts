@@ -53,8 +53,8 @@ export class DataIndex {
     this.#directory = new LoadedFile(store.files.file(join(folder, state.directory.name), "read"));
   }
 
-  /** The rows of the location that have these values, given by column name. */
-  rowsWith(values: Readonly<Record<string, unknown>>): RowSet {
+  /** Those of the location's first `size` rows that have these values, given by column name. */
+  rowsWith(values: Readonly<Record<string, unknown>>, size = this.#home.size ?? 0): RowSet {
     const missing = this.columns.find(({ name }) => !Object.hasOwn(values, name));
     if (missing) throw new SplayedError("BAD_ARGUMENT", `This index needs a value for ${missing.name} too.`);
     const key = this.columns.map((column) => keyPart(storedValue(column, values[column.name]))).join();
@@ -63,7 +63,7 @@ export class DataIndex {
       const wanted = keys.indexOf(key);
       return keepWhere(rows, (row) => groups[row] === wanted);
     };
-    const blocks = RowSet.range(0, this.#home.size ?? 0).slices();
+    const blocks = RowSet.range(0, size).slices();
     return RowSet.ofSlices(Array.from(blocks, (rows) => this.match(rows, [key]) ?? search(rows)));
   }
 
@@ -77,14 +77,10 @@ export class DataIndex {
     const skipped = first % BLOCK_ROWS;
     const mask = new Uint8Array(maskLength(span));
     let count = 0;
-    const mark = (rowInBlock: number): void => {
-      const offset = rowInBlock - skipped;
-      if (offset < 0 || offset >= span || mask[offset >> 3] & (1 << (offset & 7))) return;
-      mask[offset >> 3] |= 1 << (offset & 7);
-      count++;
-    };
     try {
-      for (const [bucket, wanted] of byBucket) findInBucket(this.#read(block, bucket), wanted, mark);
+      for (const [bucket, wanted] of byBucket) {
+        for (const rows of findInBucket(this.#read(block, bucket), wanted)) count += mark(mask, rows, skipped, span);
+      }
     } catch (error) {
       if (hasCode(error, "DAMAGED") && this.#hasMoved()) return this.match(rows, keys);
       throw error instanceof RangeError ? damaged(this.#buckets.path, `block ${block} makes no sense`) : error;
@@ -125,4 +121,16 @@ export class DataIndex {
     this.bytesRead += bytes.length;
     return bytes;
   }
+}
+
+/** Sets the bits of those rows that lie in the span after the first `skipped`, and returns how many were clear. */
+function mark(mask: Uint8Array, rows: Uint16Array, skipped: number, span: number): number {
+  let count = 0;
+  for (let at = 0; at < rows.length; at++) {
+    const offset = rows[at] - skipped;
+    if (offset < 0 || offset >= span) continue;
+    count += ~(mask[offset >> 3] >> (offset & 7)) & 1;
+    mask[offset >> 3] |= 1 << (offset & 7);
+  }
+  return count;
 }

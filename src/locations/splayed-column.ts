@@ -4,11 +4,14 @@ import type { Figures } from "../kernels/figures.js";
 import { BLOCK_ROWS, LANES, type NumberArray } from "../kernels/lanes.js";
 import { type Chunk, fillChunk } from "../rows/chunk.js";
 import type { ColumnReader, Dictionary } from "../rows/column-source.js";
+import type { EncodedValues } from "../rows/row-batch.js";
 import type { RowSlice } from "../rows/row-slice.js";
 import type { FixedType } from "../schema/column-type.js";
+import { COLUMN_TYPES } from "../schema/column-types.js";
 import type { ColumnDefinition } from "../schema/definition.js";
 import { decodeRows, fillNumbers } from "./column-decoders.js";
 import { ColumnFiles } from "./column-files.js";
+import { readEncoded } from "./encoded-texts.js";
 import { checkReadable } from "./read-errors.js";
 import type { LocalStore } from "./store.js";
 import { widenFigures, widenNumbers } from "./widening.js";
@@ -70,6 +73,11 @@ export class SplayedColumn implements ColumnReader {
       figures: (slice) => this.#figures(files, slice),
     };
     return { dictionary: this.#reading(() => files.dictionary()), ids };
+  }
+
+  texts(rows: RowSlice): EncodedValues | undefined {
+    const files = this.#filesFor(rows);
+    return files?.type === COLUMN_TYPES.string ? this.#reading(() => readEncoded(files, rows)) : undefined;
   }
 
   /** Gives up descriptors and memory. Reading again brings them back. */

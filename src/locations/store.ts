@@ -35,7 +35,8 @@ export class LocalStore {
   readonly #readOnly: boolean;
   #hasRoot = false;
 
-  constructor(root: string, { readOnly = false, stringCache, disk = nodeDisk }: StoreOptions = {}) {
+  constructor(root: string, options: StoreOptions = {}) {
+    const { readOnly = false, stringCache, disk = nodeDisk } = options;
     this.root = resolve(root);
     this.files = new Files(disk);
     this.stringCache = stringCache ?? new BoundedStringCache();

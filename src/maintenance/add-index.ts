@@ -12,7 +12,7 @@ import { checkIndexes, type Indexes, isSameIndex } from "../schema/indexes.js";
 import { checkOptions } from "../schema/options.js";
 import { commitManifest } from "./history/commit.js";
 import { stageIndexes } from "./history/stage.js";
-import { changingHistory } from "./locks.js";
+import { changingHistory, completeImports } from "./locks.js";
 
 /** How an index is added. */
 export interface IndexOptions {
@@ -39,6 +39,7 @@ export async function addIndex(
   const stored = store.catalog.get(splitTableName(table)).definition;
   const [index] = checkIndexes([columns], stored);
   const definition = store.catalog.register(withIndexes(stored, [index]));
+  completeImports(store, definition);
   const sites = new SiteList(store, definition).all().reverse();
   const merged = new HistorySites(store, definition).all().reverse();
   const skipped: string[] = [];

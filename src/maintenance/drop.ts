@@ -1,14 +1,15 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { refuseWriters, streamRecords } from "../append/other-writers.js";
 import { TableStream } from "../append/table-stream.js";
 import { type LocationInfo, tableInfo } from "../database/info.js";
-import { SplayedError } from "../errors.js";
-import { asJson, type Imports, importsOf, withoutPartitions } from "../ingest/ledger/ledger.js";
+import { quote, SplayedError } from "../errors.js";
+import { forgetPartitions, type Imports, importsOf } from "../ingest/ledger/ledger.js";
 import { locationKey, type TableLocationKey } from "../locations/location-key.js";
 import type { LocalStore } from "../locations/store.js";
 import { compareValues } from "../schema/compare.js";
 import { splitTableName, type TableDefinition } from "../schema/definition.js";
 import { checkOptions } from "../schema/options.js";
-import { borrowing, changingHistory, completeImports, refuseWriters, streamRecords } from "./locks.js";
+import { borrowing, changingHistory, completeImports } from "./locks.js";
 import { partitionsBefore, partitionsOf, partitionValue } from "./partitions.js";
 import { removePartition, removeTable } from "./remove.js";
 
@@ -77,27 +78,39 @@ async function dropPartitions(
   { onProgress }: DropOptions,
 ): Promise<void> {
   const partitions = partitionsOf(store, definition).filter(({ key }) => isChosen(key.partition));
-  const streams: TableStream[] = [];
+  const streams = new Map<string, TableStream>();
+  const withFiles = (isAffected: Choice): string[] =>
+    [...streamRecords(store, definition)].flatMap(([name, { imports }]) =>
+      newlyLost(imports as Partial<Imports> | undefined, isAffected).length > 0 ? [name] : [],
+    );
   try {
     // Whatever a writer stands in the way of is found out before anything goes.
-    for (const [name, { imports }] of streamRecords(store, definition)) {
-      if (newlyLost(imports as Partial<Imports> | undefined, isChosen).length > 0)
-        streams.push(new TableStream(store, definition, name));
-    }
+    for (const name of withFiles(isChosen)) streams.set(name, new TableStream(store, definition, name));
     for (const { sites } of partitions) borrowing(store, definition, sites, () => {});
-    for (const [done, partition] of partitions.entries()) {
-      borrowing(store, definition, partition.sites, () => removePartition(store, partition));
-      onProgress?.(done + 1, partitions.length);
+    let isOvertaken = false;
+    const left = new Set(partitions.map(({ key }) => key.partition));
+    for (const partition of partitions) {
+      borrowing(store, definition, partition.sites, () => {
+        isOvertaken = withFiles((each) => each === partition.key.partition).some((name) => !streams.has(name));
+        if (!isOvertaken) removePartition(store, partition);
+      });
+      if (isOvertaken) break;
+      left.delete(partition.key.partition);
+      onProgress?.(partitions.length - left.size, partitions.length);
       await nextTurn();
     }
     // Only now: a file that counted as new while its rows were still there could be imported twice.
-    for (const stream of streams) {
-      const imports = importsOf(stream);
-      const files = withoutPartitions(imports.files, newlyLost(imports, isChosen));
-      stream.commit([], asJson({ ...imports, files }), () => {});
+    for (const stream of streams.values()) {
+      forgetPartitions(
+        stream,
+        newlyLost(importsOf(stream), (each) => isChosen(each) && !left.has(each)),
+      );
     }
+    if (!isOvertaken) return;
+    const message = `A file was imported into ${quote(definition.name)} meanwhile, so not all was dropped. Run it again.`;
+    throw new SplayedError("BAD_STATE", message, { table: definition.name });
   } finally {
-    for (const stream of streams) stream.release();
+    for (const stream of streams.values()) stream.release();
   }
 }
 

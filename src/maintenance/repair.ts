@@ -21,7 +21,7 @@ import { splitTableName, type TableDefinition, type TableName } from "../schema/
 import { isEvolution } from "../schema/evolution.js";
 import { repairHistory } from "./history/repair.js";
 import { decodeBlock, type Inspection, inspectLocation, salvageColumns } from "./inspect-location.js";
-import { changingHistory } from "./locks.js";
+import { changingHistory, completeImports } from "./locks.js";
 import { addRange, findingOf, type RowRange, unlessDamaged } from "./problem.js";
 import { Aside } from "./set-aside.js";
 import { locationFolders, streamFiles } from "./table-folders.js";
@@ -47,6 +47,7 @@ export async function repair(store: LocalStore, table: string): Promise<Repair[]
   for (const file of streamFiles(store, store.layout(name).streamsFolder)) {
     if (inspectStream(store, file).length > 0) repairs.push(repairStream(store, name, file, aside));
   }
+  completeImports(store, definition);
   const history = new HistorySites(store, definition);
   await changingHistory(store, definition, async () => {
     for (const site of history.all().reverse()) {

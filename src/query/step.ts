@@ -24,6 +24,8 @@ export interface Shape {
   readonly zone: string;
   /** The name of the table that the rows come from, without its namespace. */
   readonly table: string;
+  /** The column of calendar labels, such as `2024-03-04`, if partitions derive from a time. */
+  readonly calendar?: string;
 }
 
 /** Gives the rows of a slice that pass a filter. */

@@ -111,6 +111,26 @@ export class RegionedColumnSourceManager {
     return this.#regions[region];
   }
 
+  /**
+   * The rows that have these values, given by column name: the locations' data indexes as one for the table. The
+   * partition column may be among them, and a location with no index on the others is read.
+   */
+  rowsWith(values: Readonly<Record<string, unknown>>): RowSet {
+    const names = Object.keys(values).map((name) => this.#definition.column(name).name);
+    const stored = names.filter((name) => name !== this.#definition.partitionBy?.column);
+    const matching = (rows: RowSet, name: string): RowSet =>
+      (this.columnSources.get(name) as ColumnSource).match(rows, [values[name]]);
+    const each = this.locationTable.map(({ location, region, rowSet }) => {
+      const rows = names.filter((name) => !stored.includes(name)).reduce(matching, rowSet);
+      const index = rows.size > 0 ? location.getDataIndex(...stored) : undefined;
+      if (!index?.columns.every(({ name, type }) => type === this.#definition.column(name).type))
+        return stored.reduce(matching, rows);
+      const found = index.rowsWith(values, rowSet.size).slices();
+      return RowSet.ofSlices(Array.from(found, (slice) => ({ ...slice, first: region * REGION_ROWS + slice.first })));
+    });
+    return RowSet.concat(each);
+  }
+
   /** Adds a location, whose rows come in at the next refresh. */
   addLocation(location: TableLocation): void {
     const id = addressId(location.key);

@@ -32,7 +32,10 @@ test.each([
   await db.import("T", fileOf(`P,V\nA,${first}\n`), { partitionBy: "P" });
   const writer = await db.writer("T", { stream: "feed" });
   const next = fileOf(`P,V\nA,${second}\n`);
-  expect(await failureOf(() => db.import("T", next))).toMatchObject({ code: "LOCKED", column: "V" });
+  expect(await failureOf(() => db.import("T", next))).toMatchObject({
+    code: "LOCKED",
+    message: expect.stringContaining('"V"'),
+  });
   writer.append({ P: "A", V: value });
   await writer.close();
   expect((await rowsIn(db.path, "T")).at(-1).V).toBe(value);

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { LocalAppendableTable, PollingTableLocationProvider } from "../../src/engine.js";
 import { defineTable } from "../../src/index.js";
+import { mapLocations } from "../../src/sources/source-table.js";
 import { failureOf, splayed } from "../helpers.js";
 import { runIndexing } from "../simulation/indexing.mjs";
 import { database, locationOf, MANUAL, range, reading, TRADES_SPEC, Trades, trade, write } from "../tables.js";
@@ -74,6 +75,13 @@ test("splayed index covers what is there, skips what a writer holds, and later w
   await write(db, Trades, rowsOf(0, BLOCK, 2));
   const found = (await db.table(Trades)).where("Id == 7 && Sym == 'S0'");
   expect(byIndex(await found.explain())).toBe(3 * BLOCK - (await found.count()));
+
+  await write(db, Trades, rowsOf(0, 10, 2));
+  const manager = mapLocations(new PollingTableLocationProvider(db.store, Trades));
+  const days = (values) =>
+    Array.from(manager.rowsWith(values), (rowKey) => manager.columnSources.get("Date").get(rowKey));
+  expect(days({ Id: 7, Sym: "S0" })).toEqual((await found.toColumns()).Date);
+  expect([days({ Id: 7, Sym: "S0", Date: "2024-03-06" }).length, days({ Id: 7 }).length]).toEqual([4, 3 * 17 + 1]);
 });
 
 test("an index that makes no sense is refused", async () => {

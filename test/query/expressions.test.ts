@@ -214,3 +214,13 @@ test("an epoch in seconds or milliseconds is not taken for nanoseconds", async (
   expect(await table.where("Timestamp < 1709640000000000000").count()).toBe(1);
   expect(await table.where("Timestamp < epochMillisToInstant(1709640000000)").count()).toBe(1);
 });
+
+test("a day that is spelt otherwise than the partitions are is refused, not compared as text", async () => {
+  const db = await database();
+  await write(db, Trades, [trade(1)]);
+  const table = await db.table(Trades);
+  for (const day of ["20240305", "2024-3-4", "03/05/2024", "04.03.2024"]) {
+    expect(() => table.where("Date >= $day", { day })).toThrow(/like '2024-03-04'/);
+  }
+  expect(await table.where("Date >= '2024-03' && Date < '2025' && Note != '20240305'").count()).toBe(1);
+});

@@ -1,6 +1,6 @@
-import { hasCode, quote, SplayedError } from "../../errors.js";
+import { refuseWriters } from "../../append/other-writers.js";
+import { quote } from "../../errors.js";
 import type { StoredTable } from "../../format/definition-file.js";
-import { LOCK_NAMES } from "../../format/layout.js";
 import { storedRange } from "../../locations/stored-range.js";
 import { COLUMN_TYPES } from "../../schema/column-types.js";
 import type { ColumnDefinition, TableDefinition } from "../../schema/definition.js";
@@ -23,7 +23,8 @@ export function redefine(target: Target, stream: string, planned: Redefinition, 
     for (const before of stored?.definition.storedColumns ?? []) {
       const after = definition.find(before.name);
       if (!after || !restsOnValues(before, after)) continue;
-      refuseOtherStreams(target, stream, definition, after);
+      // A writer that is open would go on in the old type.
+      refuseWriters(target.store, definition, `changed to hold ${quote(after.name)} as ${after.type.name}`, stream);
       const range = storedRange(target.store, stored?.definition as TableDefinition, before);
       const stillHolds =
         after.id === before.id ? fitsInDouble(range) : range.nonNull <= (target.remembered(after.name)?.nullWords ?? 0);
@@ -36,25 +37,4 @@ export function redefine(target: Target, stream: string, planned: Redefinition, 
 /** Whether a change loses nothing only because of the values that the column happens to have. */
 function restsOnValues(before: ColumnDefinition, after: ColumnDefinition): boolean {
   return after.id !== before.id || (before.type === COLUMN_TYPES.int64 && after.type === COLUMN_TYPES.float64);
-}
-
-/** A writer that is open would go on in the old type. One that opens later waits for the definition's lock. */
-function refuseOtherStreams(
-  { store }: Target,
-  own: string,
-  table: TableDefinition,
-  { name, type }: ColumnDefinition,
-): void {
-  for (const lock of store.files.disk.lockedNames(store.layout(table).locksFolder)) {
-    if (!lock.startsWith("stream.") || lock.endsWith(".at") || lock === LOCK_NAMES.stream(own)) continue;
-    try {
-      store.lock(table, lock, table.name).release();
-    } catch (error) {
-      if (!hasCode(error, "LOCKED")) throw error;
-      const { pid, host, file } = error;
-      const problem = `Column ${quote(name)} cannot become ${type.name} while process ${pid} on ${quote(host)} is writing`;
-      const message = `${problem} to ${quote(table.name)}. Close that writer, and import again.`;
-      throw new SplayedError("LOCKED", message, { table: table.name, column: name, pid, host, file });
-    }
-  }
 }

@@ -1,5 +1,7 @@
 import { dirname, join, resolve, sep } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { refuseWriters, streamRecords } from "../../append/other-writers.js";
+import { findLocation } from "../../append/recovery.js";
 import { settledSlotFile } from "../../append/slot-file.js";
 import { hasCode, quote, SplayedError } from "../../errors.js";
 import { decodeCheckedJson, encodeCheckedJson } from "../../format/checked-json.js";
@@ -8,18 +10,18 @@ import { encodeDefinitionFile, type StoredTable } from "../../format/definition-
 import { BACKUP_FILE } from "../../format/layout.js";
 import type { Manifest } from "../../format/manifest.js";
 import { encodeStreamRecord, type StreamRecord } from "../../format/stream-record.js";
-import type { Imports } from "../../ingest/ledger/ledger.js";
 import { stagingPath } from "../../io/files.js";
 import { damaged } from "../../io/io-error.js";
 import { HistoryLocation } from "../../locations/history-location.js";
 import { addressId } from "../../locations/location-key.js";
 import { PollingTableLocationProvider } from "../../locations/polling-provider.js";
+import type { Site } from "../../locations/site-list.js";
 import type { SplayedTableLocation } from "../../locations/splayed-location.js";
 import { LocalStore } from "../../locations/store.js";
 import { splitTableName, type TableName } from "../../schema/definition.js";
 import { isEvolution } from "../../schema/evolution.js";
 import { checkOptions } from "../../schema/options.js";
-import { changingHistory, refuseWriters, streamRecords } from "../locks.js";
+import { changingHistory } from "../locks.js";
 import { partitionsOf } from "../partitions.js";
 import { unlessDamaged } from "../problem.js";
 import { removeHistory, removeLocation, removeTable } from "../remove.js";
@@ -134,19 +136,13 @@ function snapshotOf(store: LocalStore, name: TableName): Snapshot {
   const stored = store.catalog.get(name);
   for (const [stream, { intent, imports }] of streamRecords(store, name)) {
     const before = records.get(stream);
-    if (!intent && !before?.intent && wholeFiles(imports) === wholeFiles(before?.imports)) continue;
+    if (!intent && !before?.intent && JSON.stringify(imports) === JSON.stringify(before?.imports)) continue;
     const message = `An import into ${quote(stored.definition.name)} is half done, so the table cannot be backed up.`;
     throw new SplayedError("BAD_STATE", `${message} If it was cut short, run it again.`, {
       table: stored.definition.name,
     });
   }
   return { stored, records, histories, locations };
-}
-
-/** A source that is followed has a position like any other. Only a file that is imported whole has just its record. */
-function wholeFiles(imports: StreamRecord["imports"]): string {
-  const { files = [] } = (imports ?? {}) as Partial<Imports>;
-  return JSON.stringify(files.filter(({ followed }) => !followed));
 }
 
 /** The order is a writer's: the definition, history before the locations that it stands in for, and the records last. */
@@ -168,10 +164,13 @@ function copyTable(
     const kept = new Set<string>();
     const note = ({ key }: HistoryLocation | SplayedTableLocation): void =>
       onProgress(kept.add(addressId(key)).size / (histories.size + locations.size));
+    const stale = staleSites(copy, snapshot);
     for (const [location, manifest] of histories) {
       const folder = layout.partitionHistory(definition.partitionBy?.column, location.key.partition);
       location.retain();
       await copier.history(location, manifest, definition, folder).finally(() => location.release());
+      // At once: rows that were replaced before the merge are not absorbed by it, and would show beside it.
+      for (const site of stale.get(location.key.partition) ?? []) removeLocation(copy, site.folder);
       note(location);
     }
     for (const [location, checkpoint] of locations) {
@@ -190,6 +189,14 @@ function copyTable(
     }
     return [...histories.values(), ...locations.values()].reduce((sum, { rows }) => sum + rows, 0);
   });
+}
+
+/** By partition, the locations of the copy that the original no longer has in that generation. */
+function staleSites(copy: LocalStore, { stored, locations }: Snapshot): Map<string | null, Site[]> {
+  const current = new Set(Array.from(locations.values(), ({ generation }) => generation));
+  const isStale = ({ folder }: Site): boolean =>
+    !current.has(unlessDamaged(() => findLocation(copy, folder))?.checkpoint.generation ?? "");
+  return new Map(partitionsOf(copy, stored.definition).map(({ key, sites }) => [key.partition, sites.filter(isStale)]));
 }
 
 function put({ files, root }: LocalStore, file: string, bytes: Buffer): void {

@@ -1,4 +1,5 @@
 import { dirname } from "node:path";
+import { streamRecords } from "../../append/other-writers.js";
 import { type Found, findLocation } from "../../append/recovery.js";
 import { findUnmerged } from "../../append/retire.js";
 import { quote, SplayedError } from "../../errors.js";
@@ -10,7 +11,7 @@ import type { LocalStore } from "../../locations/store.js";
 import { Pacer } from "../../query/work.js";
 import type { TableDefinition } from "../../schema/definition.js";
 import { isEvolution } from "../../schema/evolution.js";
-import { borrowing, streamRecords } from "../locks.js";
+import { borrowing } from "../locks.js";
 import type { Partition } from "../partitions.js";
 import { arrange, type Wishes } from "./arrangement.js";
 import { commitManifest, retiring, showOnly, sweep } from "./commit.js";

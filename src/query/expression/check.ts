@@ -35,8 +35,10 @@ export interface Scope extends Setting {
 }
 
 /** Each column of a shape, as an expression that reads it. */
-export function plainColumns({ columns }: Shape): Map<ColumnKey, Expr> {
-  return new Map([...columns].map(([name, type]) => [name, { kind: "column", name, type }]));
+export function plainColumns({ columns, calendar }: Shape): Map<ColumnKey, Expr> {
+  return new Map(
+    [...columns].map(([name, type]) => [name, { kind: "column", name, type, isCalendar: name === calendar }]),
+  );
 }
 
 /** Checks an expression against a table, and works out whatever in it is constant. */

@@ -13,6 +13,7 @@ import { IS_NAN, nullTest, rangeTest, setTest, sideTest } from "./value-tests.js
 const { boolean, instant, date, time, char, int64 } = COLUMN_TYPES;
 /** The years 2004 to 2033 in epoch seconds, milliseconds or microseconds. */
 const COARSE_EPOCH = /^1[1-9]\d{8}(?:\d{3}){0,2}$/;
+const MISSPELT_DAY = /^\d{6,8}$|^\d+[/.]\d|^\d{1,2}-\d+-\d|^\d{4}-(?:\d-|[2-9]$|\d\d-[4-9]$)/;
 const MIRRORED: Readonly<Record<string, string>> = { "<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==" };
 
 /** `left` compared with `right`. Text with no zone is read in `zone`. */
@@ -113,6 +114,9 @@ function beside(expr: Expr, other: Expr, zone: string): Expr {
     return textConstant(printDate(expr.stored as number));
   }
   if (text === undefined) return expr;
+  if (other.kind === "column" && other.isCalendar && MISSPELT_DAY.test(text)) {
+    throw mistake(`${cast.describe(other)} is compared as text, so write the date like '2024-03-04' or '2024-03'.`);
+  }
   if ([date, time, COLUMN_TYPES.decimal].includes(other.type as FixedType)) return cast.readAs(other.type, text);
   return other.type === int64 && /^[+-]?P/i.test(text) ? cast.asLength(expr) : expr;
 }

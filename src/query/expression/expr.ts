@@ -15,7 +15,7 @@ export type Compute = (into: Chunk, args: readonly Chunk[], count: number) => vo
 export type Expr =
   | Constant
   | ({ readonly type: ColumnType; readonly zone?: string } & (
-      | { readonly kind: "column"; readonly name: ColumnKey }
+      | { readonly kind: "column"; readonly name: ColumnKey; readonly isCalendar?: boolean }
       | { readonly kind: "call"; readonly args: readonly Expr[]; readonly compute: Compute; readonly depth: number }
       | { readonly kind: "condition"; readonly filter: Filter; readonly depth: number }
     ));

@@ -48,7 +48,8 @@ export class Stored implements Source {
     const { zone, table, time } = definition;
     const columns = new Map(definition.columns.map(({ name, type }) => [name as ColumnKey, type]));
     if (time !== undefined) columns.set(TIME, definition.column(time).type);
-    this.shape = { columns: columns.set(ROW_ID, COLUMN_TYPES.float64), zone, table };
+    const calendar = definition.partitionBy?.from === undefined ? undefined : definition.partitionBy.column;
+    this.shape = { columns: columns.set(ROW_ID, COLUMN_TYPES.float64), zone, table, calendar };
     this.#origin = origin;
     this.#definition = definition;
     this.#snapshot = snapshot;
