@@ -3,10 +3,12 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { ROOT, scratch, start } from "./helpers.js";
 
-const examples = ["README.md", "docs/writing.md", "docs/live.md", "docs/history.md"].flatMap((page) => {
-  const blocks = [...readFileSync(join(ROOT, page), "utf8").matchAll(/^```js\n(.*?)^```/gms)];
-  return blocks.map(([, source], index) => [index + 1, page, source]);
-});
+const examples = ["README.md", "docs/writing.md", "docs/live.md", "docs/streaming.md", "docs/history.md"].flatMap(
+  (page) => {
+    const blocks = [...readFileSync(join(ROOT, page), "utf8").matchAll(/^```js\n(.*?)^```/gms)];
+    return blocks.map(([, source], index) => [index + 1, page, source]);
+  },
+);
 
 test.each(examples)("example %i of %s prints what its comments say", async (_index, _page, source) => {
   const cwd = scratch();
