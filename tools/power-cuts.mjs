@@ -3,6 +3,7 @@
 // SHARE is the part of each history's steps at which the power is cut.
 import { runHistory } from "../test/simulation/history.mjs";
 import { runImport } from "../test/simulation/import.mjs";
+import { runIndexing } from "../test/simulation/indexing.mjs";
 import { runMerging } from "../test/simulation/merging.mjs";
 import { runRepair } from "../test/simulation/repair.mjs";
 import { runStream } from "../test/simulation/streams.mjs";
@@ -15,6 +16,7 @@ for (let seed = firstSeed; totals.cuts < wanted; seed++) {
   totals.cuts += cuts + (seed % 5 === 0 ? (await runRepair(seed / 5)) + (await runImport(seed / 5)) : 0);
   totals.cuts += seed % 10 === 0 ? await runStream(seed / 10) : 0;
   totals.cuts += seed % 10 === 5 ? await runMerging((seed - 5) / 10) : 0;
+  totals.cuts += seed % 20 === 3 ? await runIndexing(seed) : 0;
   totals.faults += faults;
 }
 console.log(`${totals.cuts} power cuts and ${totals.faults} failed calls in ${totals.histories} histories: all held.`);

@@ -250,6 +250,8 @@ export class StreamAppender {
     this.#tables.delete(table.key.partition);
     this.#lastUsed.delete(table);
     this.#unforced.delete(table);
+    // It is still listed there if its last rows were aborted.
+    this.#unflushed.delete(table);
     table.closeForced();
   }
 

@@ -5,12 +5,15 @@ import { errnoOf } from "./io-error.js";
 export interface Evictable {
   /** What {@link DescriptorPool.tick} gave when it was last used. */
   readonly lastUse: number;
+  readonly isReadOnly: boolean;
   /** Closes the descriptor, unless a sync is using it. */
   evict(): void;
 }
 
 /** A sync pins its descriptor, and more of them at once than this gains nothing. */
 const MOST_SYNCS = 8;
+/** A follower never comes back to yesterday's files, so those that have not been read for this long are closed. */
+const IDLE_MILLIS = 10_000;
 
 /** Keeps the number of open descriptors within the disk's budget, closing the least recently used. */
 export class DescriptorPool {
@@ -19,6 +22,7 @@ export class DescriptorPool {
   readonly #waitingToSync: (() => void)[] = [];
   #syncs = 0;
   #clock = 0;
+  #lastSweep = { millis: performance.now(), tick: 0 };
 
   constructor(disk: Disk) {
     this.disk = disk;
@@ -26,6 +30,7 @@ export class DescriptorPool {
 
   /** Opens a descriptor, making room for it first. */
   open(path: string, mode: "read" | "write" | "create"): number {
+    this.#closeIdle();
     const budget = this.disk.descriptorBudget;
     // An eighth go at once, so that finding the oldest is not a cost of every open.
     if (this.#holders.size >= budget) this.#shrinkTo(budget - Math.ceil(budget / 8));
@@ -69,6 +74,13 @@ export class DescriptorPool {
   /** Closes every descriptor. */
   clear(): void {
     this.#shrinkTo(0);
+  }
+
+  #closeIdle(): void {
+    const { millis, tick } = this.#lastSweep;
+    if (performance.now() < millis + IDLE_MILLIS) return;
+    this.#lastSweep = { millis: performance.now(), tick: this.#clock };
+    for (const holder of this.#holders) if (holder.isReadOnly && holder.lastUse <= tick) holder.evict();
   }
 
   #shrinkTo(count: number): void {

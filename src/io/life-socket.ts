@@ -59,6 +59,8 @@ export function listen(folder: string, name: string): (() => void) | undefined {
  * so a short-lived thread does it. Only a lock that is found held pays for that.
  */
 export function isListening(folder: string, name: string): boolean {
+  // The socket of a dead owner goes with the first of its locks to be taken over, which spares asking for the rest.
+  if (process.platform !== "win32" && !fs.statSync(join(folder, name), { throwIfNoEntry: false })) return false;
   const { Worker } = require("node:worker_threads") as typeof import("node:worker_threads");
   return withAddress(folder, name, (address) => {
     const answer = new Int32Array(new SharedArrayBuffer(4));

@@ -21,6 +21,10 @@ export class PooledFile implements Evictable {
     this.#mode = mode;
   }
 
+  get isReadOnly(): boolean {
+    return this.#mode === "read";
+  }
+
   /** Goes up whenever the path turns out to name another file than before, which voids what was known of it. */
   get incarnation(): number {
     if (this.#fd === undefined) this.#use("open", () => {});

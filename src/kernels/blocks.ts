@@ -30,6 +30,18 @@ export function maskLength(rows: number): number {
   return 8 * Math.ceil(rows / 64);
 }
 
+const SLAB_BYTES = 2 ** 16;
+let slab = new ArrayBuffer(0);
+let slabUsed = 0;
+
+/** A mask of this many rows with none set. Masks share buffers, since making one for each costs more than filling it. */
+export function newMask(rows: number): Uint8Array {
+  const length = maskLength(rows);
+  if (slabUsed + length > slab.byteLength) [slab, slabUsed] = [new ArrayBuffer(Math.max(SLAB_BYTES, length)), 0];
+  slabUsed += length;
+  return new Uint8Array(slab, slabUsed - length, length);
+}
+
 /**
  * The SIMD loops over one block. They work on `values`, a single buffer in WebAssembly memory that files are read
  * straight into. Everyone shares it, so what is put there must be used before anything else can run.
@@ -54,7 +66,9 @@ class BlockKernels {
       if (rows & 7) this.#mask[rows >> 3] = (1 << (rows & 7)) - 1;
     }
     this.#kernels[`keepRange_${lane.name}`](rows, range.low, range.high, range.except, range.invert);
-    return { mask: this.#mask.slice(0, maskLength(rows)), count: this.#kernels.countMask(rows) };
+    const kept = newMask(rows);
+    kept.set(this.#mask.subarray(0, kept.length));
+    return { mask: kept, count: this.#kernels.countMask(rows) };
   }
 
   /** Moves the values that `mask` keeps to the front of the shared buffer. */

@@ -11,7 +11,7 @@ import {
 } from "../format/data-index.js";
 import { damaged } from "../io/io-error.js";
 import type { PooledFile } from "../io/pooled-file.js";
-import { maskLength } from "../kernels/blocks.js";
+import { newMask } from "../kernels/blocks.js";
 import { BLOCK_ROWS } from "../kernels/lanes.js";
 import { storedValue } from "../rows/column-data.js";
 import { REGION_ROWS, RowSet } from "../rows/row-set.js";
@@ -75,7 +75,7 @@ export class DataIndex {
     const byBucket = new Map<number, string[]>();
     for (const key of keys) byBucket.set(bucketOf(key), [...(byBucket.get(bucketOf(key)) ?? []), key]);
     const skipped = first % BLOCK_ROWS;
-    const mask = new Uint8Array(maskLength(span));
+    const mask = newMask(span);
     let count = 0;
     try {
       for (const [bucket, wanted] of byBucket) {

@@ -74,7 +74,7 @@ export class HistoryLocation extends ParquetTableLocation {
   }
 
   /** The length of the Parquet file and its indexes. */
-  get bytes(): number {
+  override get bytes(): number {
     const { bytes, indexes } = this.manifest;
     return indexes.reduce((sum, { buckets, directory }) => sum + buckets.length + directory.length, bytes);
   }

@@ -51,7 +51,7 @@ export class SplayedTableLocation extends TableLocation implements ColumnHome {
   }
 
   /** The committed length of its column files. */
-  get bytes(): number {
+  override get bytes(): number {
     return filesOf(this.checkpoint).reduce((sum, { length }) => sum + length, 0);
   }
 

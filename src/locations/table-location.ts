@@ -57,6 +57,11 @@ export abstract class TableLocation {
     return this.#size;
   }
 
+  /** What it takes on disk, if it is there. */
+  get bytes(): number {
+    return 0;
+  }
+
   /** When it last changed, in epoch milliseconds. */
   get modifiedMillis(): number | null {
     return this.#modifiedMillis;

@@ -1,4 +1,4 @@
-import { maskLength } from "../kernels/blocks.js";
+import { newMask } from "../kernels/blocks.js";
 import { BLOCK_ROWS } from "../kernels/lanes.js";
 import type { RowKeys } from "./column-source.js";
 import { RowSet } from "./row-set.js";
@@ -72,7 +72,7 @@ function sliceOf(blockStart: number, { bits, count, lowest, highest }: MarkedBlo
   if (count === highest + 1 - lowest) return { first: blockStart + lowest, span: count, mask: null, count };
   const skippedBytes = lowest >> 3;
   const span = highest + 1 - 8 * skippedBytes;
-  const mask = new Uint8Array(maskLength(span));
+  const mask = newMask(span);
   mask.set(bits.subarray(skippedBytes, (highest >> 3) + 1));
   return { first: blockStart + 8 * skippedBytes, span, mask, count };
 }

@@ -1,4 +1,4 @@
-import { maskLength } from "../kernels/blocks.js";
+import { newMask } from "../kernels/blocks.js";
 
 /** Some of the rows of one block: the unit in which rows are filtered and read. */
 export interface RowSlice {
@@ -33,7 +33,7 @@ export function offsetsOf({ span, mask, count }: RowSlice): Uint16Array {
 /** The rows that pass `test`, which is given each one's position among the included rows. */
 export function keepWhere(slice: RowSlice, test: (position: number) => boolean): RowSlice {
   const offsets = offsetsOf(slice);
-  const mask = new Uint8Array(maskLength(slice.span));
+  const mask = newMask(slice.span);
   let count = 0;
   for (let position = 0; position < offsets.length; position++) {
     if (!test(position)) continue;

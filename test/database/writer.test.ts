@@ -244,6 +244,23 @@ test("a writer lets go of an idle location, and takes it again for a late row", 
   expect([locked(), await idsIn(db.path)]).toEqual([[], [0, 9, 1, 1]]);
 });
 
+test("a location whose last rows were aborted can go idle, and the writer carries on", async () => {
+  vi.useFakeTimers({ toFake: ["setInterval", "clearInterval", "performance"] });
+  onTestFinished(() => vi.useRealTimers());
+  const db = await database();
+  const writer = await db.writer(Trades, MANUAL);
+  writer.append(trade(0));
+  await writer.force();
+  const aborted = () => {
+    writer.appendColumns({ Timestamp: [trade(1).Timestamp] });
+    throw new Error("abort");
+  };
+  expect(() => writer.transaction(aborted)).toThrow("abort");
+  vi.advanceTimersByTime(6000);
+  await writer.close();
+  expect(await idsIn(db.path)).toEqual([0]);
+});
+
 test.each([
   ["runs out of work", "", 0],
   ["calls process.exit", "process.exit(0)", 0],

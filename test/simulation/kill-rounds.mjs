@@ -24,10 +24,12 @@ function rowOf(id) {
 async function writeUntil(path, lastPosition) {
   const db = await openDatabase(path);
   const writer = await db.writer(Events, { flushEvery: 1, forceEvery: 7 });
+  const first = Number(writer.position ?? -1n) + 1;
   process.send("open");
-  for (let position = Number(writer.position ?? -1n) + 1; position <= lastPosition; position++) {
+  for (let position = first; position <= lastPosition; position++) {
     const ids = Array.from({ length: ROWS_PER_TRANSACTION }, (_, row) => position * ROWS_PER_TRANSACTION + row);
     writer.transaction(() => ids.map((id) => writer.append(rowOf(id))), { position: BigInt(position) });
+    if (position === first + 10) process.send("writing");
     if (position % 5 === 0) await sleep(1);
   }
   await db.close();
@@ -69,9 +71,10 @@ export async function runKillRounds(path, rounds, seed = 1) {
   for (let round = 0; round < rounds; round++) {
     const writer = startWriter(path, Infinity);
     const exited = once(writer, "exit");
-    await Promise.race([once(writer, "message"), exited]);
-    // Its first rows take a lock over and recover two locations, so some kills land in that and some after it.
-    const killing = sleep(random.below(160)).then(() => writer.kill("SIGKILL"));
+    // Its first rows take locks over and recover two locations. A third of the kills aim at that, and the rest later.
+    const stage = round % 3 === 2 ? "open" : "writing";
+    await Promise.race([new Promise((reached) => writer.on("message", (said) => said === stage && reached())), exited]);
+    const killing = sleep(random.below(40)).then(() => writer.kill("SIGKILL"));
     await readAgain();
     await killing;
     assert.deepEqual(await exited, [null, "SIGKILL"], "the writer failed by itself");

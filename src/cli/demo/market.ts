@@ -44,6 +44,7 @@ async function writeHistory(): Promise<void> {
     }
   }
   await writer.close();
+  await db.merge(Trades.name, { before: new Date(Date.now() - 2 * 86_400_000).toISOString().slice(0, 10) });
 }
 
 /** Three feeds that tick, one of which stalls for half of every minute. */

@@ -1,4 +1,4 @@
-import { maskLength } from "../../kernels/blocks.js";
+import { maskLength, newMask } from "../../kernels/blocks.js";
 import { BLOCK_ROWS } from "../../kernels/lanes.js";
 import { denseSlice, type RowSlice } from "../../rows/row-slice.js";
 
@@ -10,7 +10,7 @@ const NO_BITS = new Uint8Array(maskLength(BLOCK_ROWS));
 export function stretchOf({ first, span }: RowSlice, from: number, to: number): RowSlice {
   const [start, end] = [Math.max(from, 0), Math.min(to, span)];
   if (end - start === span) return denseSlice(first, span);
-  const mask = new Uint8Array(maskLength(span));
+  const mask = newMask(span);
   if (start < end) {
     mask.fill(0xff, start >> 3, (end + 7) >> 3);
     mask[start >> 3] &= 0xff << (start & 7);
@@ -42,7 +42,7 @@ export function subtract(a: RowSlice, b: RowSlice): RowSlice {
 }
 
 function combine({ first, span, mask }: RowSlice, other: Uint8Array, flip: number): RowSlice {
-  const result = new Uint8Array(maskLength(span));
+  const result = newMask(span);
   let count = 0;
   for (let byte = 0; 8 * byte < span; byte++) {
     const own = mask ? mask[byte] : 0xff >> Math.max(0, 8 * byte + 8 - span);
@@ -68,7 +68,7 @@ export function tighten(rows: RowSlice): RowSlice {
   if (end - start === count) return denseSlice(first + start, count);
   const span = end - 8 * low;
   if (2 * span > rows.span) return rows;
-  const tight = new Uint8Array(maskLength(span));
+  const tight = newMask(span);
   tight.set(mask.subarray(low, high + 1));
   return { first: first + 8 * low, span, mask: tight, count };
 }

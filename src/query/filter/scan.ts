@@ -1,4 +1,4 @@
-import { blockKernels, maskLength, type ValueRange } from "../../kernels/blocks.js";
+import { blockKernels, newMask, type ValueRange } from "../../kernels/blocks.js";
 import { LANES, type Lane } from "../../kernels/lanes.js";
 import { type Chunk, nullOf } from "../../rows/chunk.js";
 import type { ColumnReader } from "../../rows/column-source.js";
@@ -60,7 +60,7 @@ function scanRange(reader: ColumnReader, lane: Lane, range: ValueRange, { first,
 
 function scanValues(values: Chunk, none: unknown, test: ValueTest, rows: RowSlice): RowSlice {
   const offsets = offsetsOf(rows);
-  const mask = new Uint8Array(maskLength(rows.span));
+  const mask = newMask(rows.span);
   let count = 0;
   for (let row = 0; row < offsets.length; row++) {
     const value = values[row];

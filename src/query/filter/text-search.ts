@@ -1,4 +1,4 @@
-import { maskLength } from "../../kernels/blocks.js";
+import { newMask } from "../../kernels/blocks.js";
 import { type EncodedValues, endOf } from "../../rows/row-batch.js";
 import type { RowSlice } from "../../rows/row-slice.js";
 import { firstWhere } from "../expression/value-tests.js";
@@ -10,7 +10,7 @@ import { intersect } from "./masks.js";
  */
 export function rowsMentioning({ bytes, ends }: EncodedValues, parts: readonly string[], rows: RowSlice): RowSlice {
   const text = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-  const mask = new Uint8Array(maskLength(rows.span));
+  const mask = newMask(rows.span);
   let count = 0;
   for (const part of parts) {
     const wanted = Buffer.from(part);

@@ -30,7 +30,7 @@ export function figuresOf(location: TableLocation): Figures {
   const before = known.get(location);
   if (before?.rows === rows && before.modifiedMillis === modifiedMillis && before.unforcedRows === 0) return before;
   try {
-    const figures = { rows, bytes: bytesOf(location), unforcedRows: Math.max(0, rows - forcedRows(location)) };
+    const figures = { rows, bytes: location.bytes, unforcedRows: Math.max(0, rows - forcedRows(location)) };
     known.set(location, { ...figures, modifiedMillis });
     return figures;
   } catch (error) {
@@ -40,10 +40,6 @@ export function figuresOf(location: TableLocation): Figures {
 }
 
 const unreadable = ({ message }: Error): Figures => ({ rows: 0, bytes: 0, unforcedRows: 0, error: message });
-
-function bytesOf(location: TableLocation): number {
-  return "bytes" in location ? Number(location.bytes) : 0;
-}
 
 /** A force changes no size, so no subscriber hears of it. */
 function forcedRows(location: TableLocation): number {
