@@ -23,9 +23,9 @@ export function offsetsOf({ span, mask, count }: RowSlice): Uint16Array {
     for (let offset = 0; offset < span; offset++) offsets[offset] = offset;
     return offsets;
   }
-  for (let byte = 0, found = 0; found < count; byte++) {
-    for (let bits = mask[byte]; bits !== 0; bits &= bits - 1)
-      offsets[found++] = 8 * byte + 31 - Math.clz32(bits & -bits);
+  for (let byte = 0, found = 0; found < count; byte += 4) {
+    const word = mask[byte] | (mask[byte + 1] << 8) | (mask[byte + 2] << 16) | (mask[byte + 3] << 24);
+    for (let bits = word; bits !== 0; bits &= bits - 1) offsets[found++] = 8 * byte + 31 - Math.clz32(bits & -bits);
   }
   return offsets;
 }

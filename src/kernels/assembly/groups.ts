@@ -76,9 +76,14 @@ export function greatest(rows: i32, groups: i32, column: usize, sign: f64): void
   for (let row = 0; row < rows; row++) {
     const group = groupOf(row);
     const value = load<f64>(column + (row << 3));
-    const held = load<f64>(group, RESULTS);
-    if (value === NULL) increment(SKIPPED + group);
-    else if (!(sign * value <= held)) store<f64>(group, max(sign * value, held), RESULTS);
+    if (value > NULL) {
+      // With no branch, since whether a value is the greatest so far cannot be predicted. A NaN that is held stays.
+      v128.store64_lane(group, f64x2.pmax(v128.load64_zero(group, RESULTS), f64x2.splat(sign * value)), 0, RESULTS);
+    } else if (value === NULL) {
+      increment(SKIPPED + group);
+    } else {
+      store<f64>(group, max(sign * value, load<f64>(group, RESULTS)), RESULTS);
+    }
   }
 }
 

@@ -21,7 +21,7 @@ export function stretchOf({ first, span }: RowSlice, from: number, to: number): 
 
 /** None of a span's rows. */
 export function noneOf({ first, span }: RowSlice): RowSlice {
-  return { first, span, mask: NO_BITS.subarray(0, maskLength(span)), count: 0 };
+  return { first, span, mask: span === BLOCK_ROWS ? NO_BITS : NO_BITS.subarray(0, maskLength(span)), count: 0 };
 }
 
 /** The rows that are in either. */
@@ -38,7 +38,8 @@ export function intersect(a: RowSlice, b: RowSlice): RowSlice {
 
 /** The rows of `a` that are not in `b`. */
 export function subtract(a: RowSlice, b: RowSlice): RowSlice {
-  return a.count === 0 || b.count === 0 ? a : b.mask ? combine(a, b.mask, -1) : noneOf(a);
+  if (a.count === 0 || b.count === 0) return a;
+  return b.mask && b.mask !== a.mask ? combine(a, b.mask, -1) : noneOf(a);
 }
 
 function combine({ first, span, mask }: RowSlice, other: Uint8Array, flip: number): RowSlice {

@@ -63,6 +63,7 @@ export class Sieve {
 
 function splitBy(filter: Filter, rows: RowSlice): Split {
   const match = bound(filter, rows, false);
+  if (filter.kind === "rows") return { match, maybe: noneOf(rows) };
   return { match, maybe: subtract(bound(filter, rows, true), match) };
 }
 
