@@ -1,15 +1,13 @@
 import { quote } from "../errors.js";
-import { COLUMN_TYPES, isText } from "../schema/column-types.js";
+import { COLUMN_TYPES } from "../schema/column-types.js";
 import { type ColumnDefinition, describePartitioning, isTime, type TableDefinition } from "../schema/definition.js";
-import { splitCurrency } from "./cells/currency.js";
-import { isEpochUnit, readCount, UNIT_NAMES } from "./cells/epoch.js";
-import { otherZoneIn } from "./cells/header-zone.js";
+import { isEpochUnit, UNIT_NAMES } from "./cells/epoch.js";
 import { isNumber } from "./cells/reading.js";
 import type { FileLoad } from "./loading/load-file.js";
 import { smallPartitionsOf } from "./loading/small-partitions.js";
 import type { Feed, Plan } from "./planning/plan.js";
 import type { Target } from "./planning/target.js";
-import { counted, describePlace, listed, shown, typed } from "./refusal.js";
+import { counted, listed, shown, typed } from "./refusal.js";
 
 /** A column of the table, and how the files were read into it. */
 export interface ImportedColumn {
@@ -19,10 +17,8 @@ export interface ImportedColumn {
   readonly note?: string;
 }
 
-const { date, time, instant, int32, float64 } = COLUMN_TYPES;
+const { date, time, instant } = COLUMN_TYPES;
 const ORDER_NAMES = { dmy: "day first", mdy: "month first", ymd: "year first" };
-const AMOUNT = /^[-+(]?(?:\p{Sc} ?-?\d[\d.,' ]*|\d[\d.,' ]*[\p{Sc}%])\)?$/u;
-const TOTAL = /^\s*(?:(?:grand |sub)?totals?|sum|summe|gesamt)\s*:?\s*$/i;
 
 /** The note on a column whose type is still open. */
 export const NO_VALUES = "no values yet";
@@ -133,90 +129,4 @@ function suggestions(target: Target, { definition, files }: Plan): string[] {
   return [
     `${quote(day)} and ${quote(clock)} look like a date and its time. In a new table, ${flag} makes them one instant.`,
   ];
-}
-
-function isMoney(text: string): boolean {
-  const { currency, amount } = splitCurrency(text);
-  return currency !== undefined && readCount(amount) !== undefined;
-}
-
-/** What may well be wrong, each with its place and its remedy. */
-export function warningsOf(target: Target, plan: Plan, loads: readonly FileLoad[]): string[] {
-  return loads.flatMap((load) => {
-    const { file } = load.plan.survey;
-    const warnings = [...load.plan.warnings];
-    const warn = (line: number, column: string | undefined, text: string): void => {
-      warnings.push(`${describePlace({ file, line, column })}: ${text}`);
-    };
-    for (const { name, survey, style } of load.plan.feeds.values()) {
-      const { type } = plan.definition.column(name);
-      const { spoiler, padded, first, header } = survey;
-      const { id, doubt } = survey.numbers?.exponents ?? {};
-      const flag = `--type ${typed(name)}`;
-      if (style.isInferred && doubt && type === float64 && target.column(name)?.type !== float64) {
-        warn(
-          doubt.line,
-          name,
-          `${quote(doubt.text)} was read as a number. If it is an id, use ${flag}=string in a new table.`,
-        );
-      }
-      if (!style.isInferred || target.column(name)) continue;
-      const money = [spoiler, first].find((cell) => cell && isMoney(cell.text));
-      if (isText(type) && id) {
-        const advice = `If it is a number, use ${flag}=float64 in a new table.`;
-        if (!header.namesIds)
-          warn(id.line, name, `${quote(id.text)} looks like an id, so this column is text. ${advice}`);
-      } else if (isText(type) && money) {
-        const advice = `For numbers, use ${flag}=float64 or ${flag}=decimal in a new table.`;
-        warn(money.line, name, `${quote(money.text)} was kept as text, for its currency sign. ${advice}`);
-      } else if (isText(type) && spoiler && /^[+-]?\d+$/.test(spoiler.text)) {
-        warn(spoiler.line, name, `${quote(spoiler.text)} would lose digits as a number, so this column is text.`);
-      } else if (isText(type) && spoiler) {
-        const advice = `To keep the type of the other cells, use ${flag}=${spoiler.type.name} --on-error skip.`;
-        warn(spoiler.line, name, `${quote(spoiler.text)} made this column text. ${advice}`);
-      } else if (isText(type) && padded) {
-        warn(padded.line, name, `the spaces around ${quote(padded.text)} were kept as part of the text.`);
-      } else if (isText(type) && first && header.namesTime && /\d/.test(first.text) && header.epochUnits.length > 0) {
-        warn(first.line, name, `${quote(first.text)} was kept as text. If it is a time, use ${flag}=instant:PATTERN.`);
-      } else if (isText(type) && first && AMOUNT.test(first.text)) {
-        warn(first.line, name, `${quote(first.text)} was kept as text. If it is a number, export it without its unit.`);
-      } else if (type === int32 && first && /(?:date|day|datum)$/i.test(name) && /^[2-5]\d{4}$/.test(first.text)) {
-        warn(first.line, name, `${first.text} was kept as a number. If it is a spreadsheet's date, export it as one.`);
-      }
-    }
-    for (const [name, { skipped, repeatedHours, usedZone }] of load.clocks) {
-      const { unsettled } = repeatedHours;
-      if (skipped.count > 0) {
-        warn(
-          skipped.line,
-          name,
-          `the clocks skipped this time in spring, so it was moved forward by the gap (${counted(skipped.count, "row")}).`,
-        );
-      }
-      if (unsettled.count > 0) {
-        const problem =
-          "the clocks showed this time twice in autumn, and the order of the rows does not tell which is meant";
-        const choice = target.isStream ? "The first that keeps time rising" : "The earlier";
-        warn(unsettled.line, name, `${problem}. ${choice} was taken (${counted(unsettled.count, "row")}).`);
-      }
-      const combination = load.plan.combinations.get(name);
-      const parts = [combination?.time, combination?.date].filter((part) => typeof part === "object");
-      for (const header of usedZone ? [...parts.map((part) => part.name), name] : []) {
-        const named = otherZoneIn(header, target.zone);
-        if (!named) continue;
-        const problem = `its header names the zone ${named.id}, but its times were read in ${target.zone.id}`;
-        const advice = `If the header is right, import with --zone ${named.id} instead.`;
-        warnings.push(`${describePlace({ file, column: header })}: ${problem}. ${advice}`);
-        break;
-      }
-      const lastZone = target.settings.zone ?? target.zone.id;
-      if (usedZone && !target.request.zone && lastZone !== target.zone.id) {
-        const zones = `read in the table's zone, ${target.zone.id}, though the last import had --zone ${lastZone}`;
-        warnings.push(`${describePlace({ file, column: name })}: times with no zone were ${zones}.`);
-      }
-    }
-    if (load.last && TOTAL.test(load.last.text))
-      warn(load.last.line, undefined, "this looks like a row of totals, and was imported as a row.");
-    return warnings;
-  });
 }

@@ -106,3 +106,13 @@ describe("JSON is refused for", () => {
     expect((await importedJson(nested(100))).rows).toHaveLength(1);
   });
 });
+
+test("numbers in quotes stay text with a warning, unless they are ids", async () => {
+  const { types, warnings } = await imported('{"id":"17","price":"173.25"}\n', {}, "in.jsonl");
+  expect(types).toEqual({ id: "string", price: "string" });
+  expect(warnings).toEqual([expect.stringMatching(/"173.25" was kept as text, for its quotes.*--type price=float64/)]);
+});
+
+test("a comma before a closing brace is named", async () => {
+  expect((await workbench().refusal('{"a":1}\n{"a":2,}\n', {}, "in.jsonl")).message).toMatch(/line 2: .* the comma/);
+});

@@ -82,6 +82,24 @@ describe("headers", () => {
     expect(said).toContain("--columns");
   });
 
+  test("a first row of amounts is not taken for a header", async () => {
+    expect((await imported("IBM,$173.00\nAAPL,$2.50\n")).rows[0]).toEqual({ column1: "IBM", column2: "$173.00" });
+    const { rows } = await imported("Sym,Price\nIBM,$173.00\n", { columns: ["a", "b"], types: { b: "float64" } });
+    expect(rows).toEqual([{ a: "IBM", b: 173 }]);
+  });
+
+  test("an option means the field that it spells, of two that differ only in case", async () => {
+    const bench = workbench();
+    await bench.import("t,T\n5,86400000\n", { types: { T: "instant:ms" }, partitionBy: "T" });
+    await bench.import("T,t\n172800,6\n", { types: { T: "instant:s" }, partitionBy: "T" });
+    expect(await bench.rows()).toEqual([
+      { t: 5, T_2: 86_400_000_000_000n, Date: "1970-01-02" },
+      { t: 6, T_2: 172_800_000_000_000n, Date: "1970-01-03" },
+    ]);
+    const { rows } = await imported("d,D,t\n1,1970-01-01,00:01\n", { combine: { at: "D+t" } });
+    expect(rows).toEqual([{ d: 1, at: 60_000_000_000n }]);
+  });
+
   test("a first row with one odd cell is not taken for a header", async () => {
     expect((await imported("2024-01-01,closed\n2024-01-02,5\n2024-01-03,6\n")).rows).toHaveLength(3);
   });
@@ -92,7 +110,13 @@ describe("headers", () => {
   });
 
   test("a row of units is pointed out", async () => {
-    expect((await imported("a,b\nkg,m\n1,2\n3,4\n")).said).toMatch(/line 2, column "a": "kg" made this column text/);
+    const content = "day,a,b\n,kg,m\n2024-03-14,1,2.5\n2024-03-15,3,4\n";
+    const { warnings } = await imported(content);
+    const flags = "--type a=int32 --type b=float64 --on-error skip";
+    expect(warnings).toEqual([expect.stringMatching(`line 2: this may be a row of units .*${flags}`)]);
+    const { rows } = await imported(content, { types: { a: "int32", b: "float64" }, onError: "skip" });
+    expect(rows.map(({ b }) => b)).toEqual([2.5, 4]);
+    expect((await imported("n,a\n1,kg\n2,3\n")).said).toMatch(/line 2, column "a": "kg" made this column text/);
   });
 
   test("years and dates can be headers", async () => {

@@ -241,6 +241,43 @@ describe("a time of day in digits alone", () => {
     expect(await bench.column("ts")).toEqual([on("16:00"), on("08:00")]);
   });
 
+  test.each([
+    ["ms", "34200000", "34200.5", "s", "09:30:00.500"],
+    ["us", "34200000000", "34299000", "ms", "09:31:39"],
+    ["HHmmssSSS", "93000000", "123000", "HHmmss", "12:30"],
+    ["HHmmss", "160000", "930", "HHmm", "09:30"],
+    [undefined, "93000123", "123000", "HHmmss", "12:30"],
+    [undefined, "160000", "930", "HHmm", "09:30"],
+  ])(
+    "in the remembered format %s after %s is refused if it is as short as %s",
+    async (usual, first, next, format, clock) => {
+      const bench = workbench();
+      await bench.import(file([first]), { combine, types: usual && { time: `time:${usual}` } });
+      expect((await bench.refusal(file([next]))).message).toContain(`or --type time=time:${format}`);
+      await bench.import(file([next]), { types: { time: `time:${format}` } });
+      expect((await bench.column("ts"))[1]).toBe(on(clock));
+    },
+  );
+
+  test.each([
+    [["5", "500000"], "00:00:00.005"],
+    [[...Array(PAST_SAMPLE).fill("34200"), "34200000"], "00:00:34.200"],
+  ])("keeps its remembered unit just after midnight if any cell bears that out (%#)", async (cells, clock) => {
+    const bench = workbench();
+    await bench.import(file(["34200000"]), { combine, types: { time: "time:ms" } });
+    await bench.import(file(cells));
+    expect((await bench.column("ts"))[1]).toBe(on(clock));
+  });
+
+  test("in a stream keeps its remembered unit through midnight, with a warning", async () => {
+    const bench = workbench();
+    await bench.import("time,n\n34200000,1\n", { types: { time: "time:ms" } });
+    bench.write("time,n\n1500,2\n", "live.csv");
+    const run = bench.follow(["live.csv"]);
+    await bench.reaches("time", ["09:30:00", "00:00:01.5"]);
+    expect((await run.stop()).warnings.join()).toContain("or seconds after midnight");
+  });
+
   test("that suits no format is a bad cell", async () => {
     const { message } = await workbench().refusal(file(["160000", "250000"]), { combine });
     expect(message).toMatch(/line 3.*--type time=time:FORMAT/s);

@@ -130,12 +130,22 @@ test.each([
   ["Price", ["12,50 €", "3 €"], /--type Price=float64/],
   ["Change", ["1.5%", "3%"], /without its unit/],
   ["Day", ["45365", "45366"], /spreadsheet's date/],
+  ["Timestamp", ["45365.395833", "45366.5"], /spreadsheet's date/],
+  ["Time", ["34200.004", "34200.005"], /--type Time=time:s/],
 ])(
   "a column %s that is kept as it was written, but probably means more, is warned of",
   async (name, cells, warning) => {
     expect((await importedColumn(name, cells)).said).toMatch(warning);
   },
 );
+
+test("full-width digits are digits among numbers and times, and stay as they are in text", async () => {
+  const { rows } = await imported("n,x,day,note\n１２,－１．５,２０２４／０３／１４,第１\n3,2,2024/03/15,２\n");
+  expect(rows).toEqual([
+    { n: 12, x: -1.5, day: "2024-03-14", note: "第１" },
+    { n: 3, x: 2, day: "2024-03-15", note: "２" },
+  ]);
+});
 
 test("a clean file is read once", async () => {
   const stages = new Set();

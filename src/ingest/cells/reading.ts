@@ -15,7 +15,7 @@ import {
   type WrittenNumber,
 } from "./number-text.js";
 import type { DateOrder } from "./time-text.js";
-import { isNullWord, readBoolean } from "./words.js";
+import { isNullWord, readBoolean, tidied } from "./words.js";
 
 /** How one field's values are written. */
 export interface Style {
@@ -55,7 +55,7 @@ export function trimming(read: (text: string, row: number) => unknown, loop?: Ce
   return {
     loop,
     read(written, _kind, row) {
-      const text = written.trim();
+      const text = tidied(written);
       return isNullWord(text) ? null : read(text, row);
     },
   };

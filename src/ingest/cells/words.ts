@@ -27,6 +27,17 @@ const BOOLEAN_PAIRS = [
 ] as const;
 const BOOLEANS = new Map<string, number>(BOOLEAN_PAIRS.flatMap(([yes, no]) => [[yes, 1] as const, [no, 0] as const]));
 
+/** The digits of East Asian keyboards, and the signs that go with them. Each is this far from its ASCII twin. */
+const FULL_WIDTH = /[\uff0b-\uff1a]/g;
+const FULL_WIDTH_SHIFT = 0xfee0;
+
+/** A cell as numbers, times and booleans are read from it: trimmed, and with its digits in ASCII. */
+export function tidied(written: string): string {
+  const text = written.trim();
+  if (text.search(FULL_WIDTH) < 0) return text;
+  return text.replace(FULL_WIDTH, (char) => String.fromCharCode(char.charCodeAt(0) - FULL_WIDTH_SHIFT));
+}
+
 /** Whether trimmed text stands for null among numbers, times and booleans. */
 export function isNullWord(text: string): boolean {
   return text.length <= 4 && NULL_WORDS.has(text.toLowerCase());

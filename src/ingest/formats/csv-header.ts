@@ -1,6 +1,7 @@
+import { splitCurrency } from "../cells/currency.js";
 import { readNumber } from "../cells/number-text.js";
 import { readClock, readWrittenTime } from "../cells/time-text.js";
-import { isNullWord } from "../cells/words.js";
+import { isNullWord, tidied } from "../cells/words.js";
 import { foldName } from "../planning/names.js";
 
 /** A record from the start of a file. One with a stray quote has no cells. */
@@ -52,11 +53,12 @@ const isComment = ({ cells }: SampleRow): boolean =>
 
 /** What a cell reads as, taken by itself. */
 function kindOf(cell: string): "null" | "text" | "boolean" | "integer" | "fraction" | "time" {
-  const text = cell.trim();
+  const text = tidied(cell);
   if (isNullWord(text) || /^(?:nan|[+-]?inf(?:inity)?)$/i.test(text)) return "null";
   if (text.length > LONGEST_VALUE) return "text";
   if (!/\d/.test(text)) return /^(?:true|false)$/i.test(text) ? "boolean" : "text";
-  const number = readNumber(text, ".") ?? readNumber(text, ",");
+  const { amount } = splitCurrency(text);
+  const number = readNumber(amount, ".") ?? readNumber(amount, ",");
   if (number) return number.isInteger ? "integer" : "fraction";
   return (readClock(text) ?? readWrittenTime(text, "dmy") ?? readWrittenTime(text, "mdy")) === undefined
     ? "text"

@@ -123,7 +123,7 @@ export class JsonReader implements Reader {
     const mostDepth = this.piece ? Infinity : MAX_JSON_DEPTH;
     let previous = this.#opening;
     do {
-      scanner.peek();
+      if (scanner.peek() === CLOSE_OBJECT) return "this is not valid JSON, for the comma before its closing brace";
       const key: Key | undefined =
         previous.next && scanner.takeAll(previous.next.bytes) ? previous.next : this.#readKey(grid, scanner);
       if (!key || !scanner.take(COLON) || !scanner.value(!this.#isInArray, mostDepth)) return NOT_JSON;

@@ -32,6 +32,11 @@ export class ColumnNames {
       if (source !== undefined && definition?.find(name)) this.#add(name, source);
   }
 
+  /** What to look for among the columns when an option says `name`, which may be a field that could not keep it. */
+  meantBy(name: string): string {
+    return this.#exact.get(name) ?? name;
+  }
+
   /** Extends `bound`, the columns of a file's first fields, to all of its fields. */
   bind(fields: readonly string[], bound: string[]): void {
     const keys = this.#keysOf(fields);

@@ -130,7 +130,7 @@ export function newDefinition(
   const { partitionBy: asked, zone } = target.request;
   let partitionBy = model?.partitionBy;
   if (asked) {
-    const column = findName(asked.column, names);
+    const column = findName(target.names.meantBy(asked.column), names);
     if (column === undefined) throw strayName("--partition-by", asked.column, names, file);
     const isTaken = (name: string): boolean => findName(name, names) !== undefined;
     const derived = isTaken("Date") ? freeName("Partition", isTaken) : "Date";

@@ -4,8 +4,10 @@ import { isEpochUnit } from "../cells/epoch.js";
 import type { DecimalMark } from "../cells/number-text.js";
 import type { Style } from "../cells/reading.js";
 import type { DateOrder } from "../cells/time-text.js";
-import { describePlace, refusal, typed } from "../refusal.js";
+import { describePlace, type Place, refusal, typed } from "../refusal.js";
 import { Restart } from "../restart.js";
+import type { DigitFormat } from "../survey/clock-facts.js";
+import type { Example } from "../survey/example.js";
 import type { FileSurvey, Source } from "../survey/file-survey.js";
 import type { Target } from "./target.js";
 
@@ -62,7 +64,10 @@ export class FileStyles {
     if (given !== undefined) return { format: given, isInferred, isJson };
     if (file.reader.fields[field].type) return { mark: ".", isInferred, isJson };
     const format = target.formatOf(name);
-    if (format !== undefined) return { format, isFormatOptional: true, order: survey.times?.order, isInferred, isJson };
+    if (format !== undefined) {
+      this.#checkUsualClock(source, format);
+      return { format, isFormatOptional: true, order: survey.times?.order, isInferred, isJson };
+    }
     // A float64 would take a late id without a misfit.
     const mayBeIds = isInferred && survey.numbers?.exponents?.areOnlySign;
     if (mayBeIds && !file.isWhole && target.column(name)?.type !== COLUMN_TYPES.float64) throw new Restart(file);
@@ -124,18 +129,41 @@ export class FileStyles {
     );
   }
 
-  #clockFormatOf({ name, survey: { clocks } }: Source): string | undefined {
-    if (!clocks?.digits) return undefined;
-    const { formats, digits } = clocks;
+  #clockFormatOf(source: Source): string | undefined {
+    const { name, survey } = source;
+    if (!survey.clocks?.digits) return undefined;
+    const { formats, digits } = survey.clocks;
     const usual = this.target.settings.clockFormats?.find(([field]) => field === name)?.[1];
-    if (formats.some((format) => format.name === usual)) return usual;
+    if (usual !== undefined && survey.clocks.allows(usual)) {
+      this.#checkUsualClock(source, usual);
+      return usual;
+    }
     // One stray cell among seconds would pass for proof of a finer unit, so that is never taken unasked.
     const [{ name: only }] = formats;
     if (formats.length === 1 && (only === "s" || !isEpochUnit(only))) return only;
-    throw refusal(
-      { file: this.file.file, line: digits.line, column: name, value: digits.text },
-      `${quote(digits.text)} may be ${formats.map(({ meaning }) => meaning).join(", or ")}`,
+    const [place, doubt, advice] = this.#choiceBetween(formats, name, digits);
+    throw refusal({ ...place }, doubt, advice);
+  }
+
+  /** Refuses times of day that are all too short to show that the format of earlier files still holds. */
+  #checkUsualClock({ name, survey: { clocks } }: Source, usual: string): void {
+    const formats = clocks?.doubtsAbout(usual);
+    if (!formats || !clocks?.digits) return;
+    const [place, doubt, advice] = this.#choiceBetween(formats, name, clocks.digits);
+    if (!this.target.isStream) throw refusal({ ...place }, `the table remembers ${quote(usual)}, but ${doubt}`, advice);
+    // Any stream that runs through midnight has such a piece.
+    this.warnings.push(`${describePlace(place)}: ${doubt}. It was read as the first, like earlier rows. ${advice}`);
+  }
+
+  #choiceBetween(
+    formats: readonly DigitFormat[],
+    name: string,
+    { text, line }: Example,
+  ): [place: Place, doubt: string, advice: string] {
+    return [
+      { file: this.file.file, line, column: name, value: text },
+      `${quote(text)} may be ${formats.map(({ meaning }) => meaning).join(", or ")}`,
       `Use ${formats.map((format) => `--type ${typed(name)}=time:${format.name}`).join(" or ")}.`,
-    );
+    ];
   }
 }

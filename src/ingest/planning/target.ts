@@ -33,7 +33,8 @@ export class Target {
   /** The stored definition as text, by which to tell whether another process has changed it since. */
   readonly basis: string | undefined;
   readonly #columnSettings: ReadonlyMap<string, ColumnSettings>;
-  readonly #foldedTypes: ReadonlyMap<string, Declared>;
+  /** By folded name, how `--type` spelled it. */
+  readonly #spellings: ReadonlyMap<string, string>;
 
   /**
    * @param isStream Whether what is read is one piece of a stream, which may be too short to show much.
@@ -60,7 +61,7 @@ export class Target {
     this.settings = given ? { ...settings, isInferred: false } : settings;
     const current = this.settings.columns.filter(({ name, id }) => this.definition?.find(name)?.id === id);
     this.#columnSettings = new Map(current.map((column) => [column.name, column]));
-    this.#foldedTypes = new Map([...request.types].map(([column, declared]) => [foldName(column), declared]));
+    this.#spellings = new Map([...request.types.keys()].map((column) => [foldName(column), column]));
     this.names = new ColumnNames(this.definition, this.settings);
     this.zone = request.zone ?? (this.definition ? zoneOf(this.definition.zone) : UTC);
     this.#checkPartitioning();
@@ -113,7 +114,9 @@ export class Target {
   /** The type that this import was given for a column. */
   declared(name: string): Declared | undefined {
     const { types } = this.request;
-    return types.get(name) ?? this.#foldedTypes.get(foldName(name));
+    const spellings = [name, this.names.sources.get(name), this.#spellings.get(foldName(name))];
+    const asked = spellings.find((each) => each !== undefined && types.has(each) && this.#means(each, name));
+    return asked === undefined ? undefined : types.get(asked);
   }
 
   /** The format that this import or an earlier one was given for a field. */
@@ -130,7 +133,7 @@ export class Target {
 
   /** Whether a new table is to be partitioned by this column. */
   isPartitionSource(name: string): boolean {
-    return !this.definition && foldName(name) === foldName(this.request.partitionBy?.column ?? "");
+    return !this.definition && this.#means(this.request.partitionBy?.column ?? "", name);
   }
 
   /** What a survey may take for granted about the field for a column. */
@@ -143,12 +146,17 @@ export class Target {
     return this.request.partitionBy?.unit ? "time" : "timeFirst";
   }
 
+  /** Whether an option that says `asked` means this column. Of the fields `t` and `T`, it means the one that it spells. */
+  #means(asked: string, column: string): boolean {
+    return asked === column || foldName(this.names.meantBy(asked)) === foldName(column);
+  }
+
   #checkPartitioning(): void {
     const { definition, request } = this;
     if (!definition || !request.partitionBy) return;
     const { column, from = column, unit } = definition.partitionBy ?? {};
     const asked = request.partitionBy;
-    if (from !== undefined && findName(asked.column, [from]) && (asked.unit ?? unit) === unit) return;
+    if (from !== undefined && this.#means(asked.column, from) && (asked.unit ?? unit) === unit) return;
     const message = `The partitioning of ${quote(this.name)} is ${describePartitioning(definition)}, and cannot change.`;
     const advice = "Leave out --partition-by, or import into a new table. Nothing was imported.";
     throw new SplayedError("DEFINITION_MISMATCH", `${message} ${advice}`, { table: this.name });

@@ -9,6 +9,8 @@ export interface DigitFormat {
   readonly meaning: string;
   /** Any small number suits a fine format, so that counts only once some cell has this many digits. */
   readonly fewestDigits: number;
+  /** How many digits the end of the day has. */
+  readonly mostDigits: number;
   suits(whole: string, hasFraction: boolean): boolean;
 }
 
@@ -17,7 +19,13 @@ const hasLeadingZero = (digits: string): boolean => digits.length > 1 && digits[
 function count(unit: EpochUnit, fewestDigits: number): DigitFormat {
   const perDay = 86_400e9 / 10 ** UNIT_POWERS[unit];
   const suits = (whole: string): boolean => !hasLeadingZero(whole) && Number(whole) < perDay;
-  return { name: unit, meaning: `${UNIT_NAMES[unit]} after midnight`, fewestDigits, suits };
+  return {
+    name: unit,
+    meaning: `${UNIT_NAMES[unit]} after midnight`,
+    fewestDigits,
+    mostDigits: String(perDay).length,
+    suits,
+  };
 }
 
 /** A pattern's cells have all of its digits, or have lost every leading zero by being saved as numbers. */
@@ -26,7 +34,7 @@ function pattern(name: string, meaning: string, fewestDigits: number): DigitForm
     (whole.length === name.length || (whole.length < name.length && !hasLeadingZero(whole))) &&
     (!hasFraction || name === "HHmmss") &&
     /^(?:[01]\d|2[0-3])[0-5]\d(?:$|[0-5])/.test(whole.padStart(name.length, "0"));
-  return { name, meaning, fewestDigits, suits };
+  return { name, meaning, fewestDigits, mostDigits: name.length, suits };
 }
 
 const DIGIT_FORMATS = [
@@ -47,6 +55,8 @@ export class ClockFacts {
   digits: Example | undefined;
   #mostDigits = 0;
   #suiting: readonly DigitFormat[] = DIGIT_FORMATS;
+  /** Those that also suit the cells that were passed over for having too few digits to tell. */
+  #possible: readonly DigitFormat[] = DIGIT_FORMATS;
 
   /**
    * @param namesTime Whether `12:30` counts, which might also be a score or minutes and seconds.
@@ -62,6 +72,22 @@ export class ClockFacts {
     return this.#suiting.filter(({ fewestDigits }) => fewestDigits <= this.#mostDigits);
   }
 
+  /** Whether the cells that are digits alone can be read in a format, however few digits they have. */
+  allows(format: string): boolean {
+    return this.#possible.some(({ name }) => name === format);
+  }
+
+  /** A table's usual format and its rivals, if the cells are all so short that they may be in a coarser one. */
+  doubtsAbout(usual: string): readonly DigitFormat[] | undefined {
+    const format = this.#possible.find(({ name }) => name === usual);
+    if (!format) return undefined;
+    // Seconds and HHmmss are of one size, so neither casts doubt on the other.
+    const coarser = this.formats.filter(
+      (each) => each.mostDigits < format.mostDigits - 1 && this.#possible.includes(each),
+    );
+    return coarser.length > 0 ? [format, ...coarser] : undefined;
+  }
+
   /** Takes in a cell, and says whether it is a time of day. */
   add(text: string, line: number): boolean {
     const nanos = readClock(text);
@@ -69,7 +95,9 @@ export class ClockFacts {
     const [, whole, fraction] = (this.isExpected && /^(\d+)(\.\d+)?$/.exec(text)) || [];
     if (whole === undefined) return false;
     const mostDigits = Math.max(this.#mostDigits, whole.length);
-    const suiting = this.#suiting.filter((format) => format.suits(whole, fraction !== undefined));
+    const suits = (format: DigitFormat): boolean => format.suits(whole, fraction !== undefined);
+    if (this.#possible.some(suits)) this.#possible = this.#possible.filter(suits);
+    const suiting = this.#suiting.filter(suits);
     if (!suiting.some(({ fewestDigits }) => fewestDigits <= mostDigits)) return false;
     if (mostDigits > this.#mostDigits) this.digits = { text, line };
     this.#suiting = suiting;

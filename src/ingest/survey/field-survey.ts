@@ -6,7 +6,7 @@ import { EPOCH_UNITS } from "../cells/epoch.js";
 import { type HeaderMeaning, meaningOf } from "../cells/header-words.js";
 import type { DecimalMark } from "../cells/number-text.js";
 import type { DateOrder } from "../cells/time-text.js";
-import { areBooleans, isNullWord, readBoolean } from "../cells/words.js";
+import { areBooleans, isNullWord, readBoolean, tidied } from "../cells/words.js";
 import { type Grid, Kind } from "../formats/grid.js";
 import { ClockFacts } from "./clock-facts.js";
 import type { Example } from "./example.js";
@@ -115,8 +115,8 @@ export class FieldSurvey {
   /** Takes in one cell. */
   add(written: string, kind: number, line: number): void {
     this.#isNested ||= kind === Kind.nested && this.#isOpen;
-    const text = written.trim();
-    if (text !== written && text !== "") this.padded ??= { text: written, line };
+    const text = tidied(written);
+    if (text.length < written.length && text !== "") this.padded ??= { text: written, line };
     if (this.#sequel && text !== this.first?.text && this.#sequel.count++ < SEQUEL_LENGTH)
       this.#sequel.survey.add(text, kind, line);
     if (this.#isText || isNullWord(text)) return;

@@ -120,18 +120,22 @@ export class FileSurvey {
   /** The date and the time field that `DATE+TIMECOL` names, if the file has them. Names may hold a plus themselves. */
   #partsOf(spec: string): [date: string | number, time: string] | undefined {
     for (let at = spec.indexOf("+"); at >= 0; at = spec.indexOf("+", at + 1)) {
-      const date = findName(spec.slice(0, at), this.names) ?? readDate(spec.slice(0, at));
-      const time = findName(spec.slice(at + 1), this.names);
+      const date = this.#find(spec.slice(0, at)) ?? readDate(spec.slice(0, at));
+      const time = this.#find(spec.slice(at + 1));
       if (date !== null && time !== undefined) return [date, time];
     }
     return undefined;
+  }
+
+  #find(asked: string): string | undefined {
+    return findName(this.target.names.meantBy(asked), this.names);
   }
 
   #checkCombinations(): void {
     for (const [, spec] of this.target.request.combine) {
       if (this.#partsOf(spec)) continue;
       const [date, time] = spec.split("+");
-      const stray = findName(time, this.names) === undefined ? time : date;
+      const stray = this.#find(time) === undefined ? time : date;
       const problem = `--combine names ${quote(stray)}, which is not a column`;
       throw refusal({ file: this.file }, problem, suggest(stray, this.names, "columns"), "UNKNOWN_COLUMN");
     }
