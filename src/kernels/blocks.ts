@@ -1,17 +1,20 @@
 import type { Figures } from "./figures.js";
-import { BLOCK_ROWS, copyValues, type Lane, type NumberArray, type Scalar } from "./lanes.js";
+import { BLOCK_ROWS, copyValues, LANES, type Lane, type NumberArray, type Scalar } from "./lanes.js";
 import { instantiate } from "./module.js";
 
-type PerLane<Name extends string, Kernel> = Record<`${Name}_${Lane["name"]}`, Kernel>;
+/** The kernels that there are for each lane. */
+interface LaneKernels {
+  keepRange(address: number, rows: number, low: Scalar, high: Scalar, except: Scalar, invert: boolean): number;
+  figures(rows: number, nullValue: Scalar, lowest: Scalar, highest: Scalar): void;
+  sum(address: number, rows: number, nullValue: Scalar): number;
+}
 
-type Exports = Record<"VALUES" | "OPERANDS" | "MASK" | "RESULT", { value: number }> &
-  PerLane<"keepRange", (rows: number, low: Scalar, high: Scalar, except: Scalar, invert: boolean) => void> &
-  PerLane<"figures", (rows: number, nullValue: Scalar, lowest: Scalar, highest: Scalar) => void> &
-  PerLane<"sum", (rows: number, nullValue: Scalar) => number> & {
-    countMask(rows: number): number;
-    compact(rows: number, width: number): void;
-    combineIntegers(rows: number, operation: number): number;
-  };
+type Exports = Record<"WINDOWS" | "VALUES" | "OPERANDS" | "MASK" | "RESULT", { value: number }> & {
+  [Name in keyof LaneKernels as `${Name}_${Lane["name"]}`]: LaneKernels[Name];
+} & {
+  compact(address: number, rows: number, width: number): void;
+  combineIntegers(rows: number, operation: number): number;
+};
 
 /** `floor` rounds the first operand down to a multiple of the second, which must be positive. */
 export type IntegerOperation = (typeof INTEGER_OPERATIONS)[number];
@@ -43,43 +46,54 @@ export function newMask(rows: number): Uint8Array {
 }
 
 /**
- * The SIMD loops over one block. They work on `values`, a single buffer in WebAssembly memory that files are read
- * straight into. Everyone shares it, so what is put there must be used before anything else can run.
+ * The SIMD loops over one block. They take values by their address in WebAssembly memory, which files are read straight
+ * into. Everyone shares that memory, so what is put there must be used before anything else can run.
  */
 class BlockKernels {
-  readonly #kernels = instantiate<Exports>("blocks");
-  readonly #memory = this.#kernels.memory.buffer;
-  readonly #mask = new Uint8Array(this.#memory, this.#kernels.MASK.value, BLOCK_ROWS / 8);
-  readonly #result = new DataView(this.#memory, this.#kernels.RESULT.value);
+  /** For the group kernels and the windows, which are in the same module. */
+  readonly exports = instantiate<Exports>("blocks");
+  readonly bytes = new Uint8Array(this.exports.memory.buffer);
+  /** The addresses of two buffers that hold a block of values each. */
+  readonly buffers = [this.exports.VALUES.value, this.exports.OPERANDS.value] as const;
+  readonly #mask = new Uint8Array(this.bytes.buffer, this.exports.MASK.value, BLOCK_ROWS / 8);
+  readonly #result = new DataView(this.bytes.buffer, this.exports.RESULT.value);
+  readonly #byLane = new Map(Object.values(LANES).map((lane) => [lane, kernelsOf(this.exports, lane)]));
 
-  /** The shared buffer, as `rows` values of a lane. */
-  values(lane: Lane, rows: number): NumberArray {
-    return new lane.Array(this.#memory, this.#kernels.VALUES.value, rows);
+  /** The memory at an address, by default the first buffer, as `rows` values of a lane. */
+  values(lane: Lane, rows: number, address = this.buffers[0]): NumberArray {
+    return new lane.Array(this.bytes.buffer, address, rows);
   }
 
-  /** The rows that are in `range` and, if there is one, in `mask`. */
-  keepRange(lane: Lane, rows: number, range: ValueRange, mask: Uint8Array | null): { mask: Uint8Array; count: number } {
+  /** Those of `span` rows that are in `range` and, if there is one, in `mask`. */
+  keepRange(
+    lane: Lane,
+    address: number,
+    span: number,
+    { low, high, except, invert }: ValueRange,
+    mask: Uint8Array | null,
+  ): { mask: Uint8Array; count: number } {
+    const own = this.#mask;
     if (mask) {
-      this.#mask.set(mask);
+      own.set(mask);
     } else {
-      this.#mask.fill(0xff, 0, rows >> 3).fill(0, rows >> 3, maskLength(rows));
-      if (rows & 7) this.#mask[rows >> 3] = (1 << (rows & 7)) - 1;
+      own.fill(0xff);
+      if (span < BLOCK_ROWS) own.fill(0, span >> 3)[span >> 3] = (1 << (span & 7)) - 1;
     }
-    this.#kernels[`keepRange_${lane.name}`](rows, range.low, range.high, range.except, range.invert);
-    const kept = newMask(rows);
-    kept.set(this.#mask.subarray(0, kept.length));
-    return { mask: kept, count: this.#kernels.countMask(rows) };
+    const count = this.#kernelsOf(lane).keepRange(address, span, low, high, except, invert);
+    const kept = newMask(span);
+    kept.set(kept.length === own.length ? own : own.subarray(0, kept.length));
+    return { mask: kept, count };
   }
 
-  /** Moves the values that `mask` keeps to the front of the shared buffer. */
-  compact(lane: Lane, rows: number, mask: Uint8Array): void {
+  /** Copies the values that `mask` keeps from a window to the first buffer. */
+  compact(lane: Lane, address: number, span: number, mask: Uint8Array): void {
     this.#mask.set(mask);
-    this.#kernels.compact(rows, lane.width);
+    this.exports.compact(address, span, lane.width);
   }
 
   /** The sum of the values that are not null, exact for integers, and how many they are. */
-  sum(lane: Lane, rows: number): { sum: Scalar; count: number } {
-    const count = this.#kernels[`sum_${lane.name}`](rows, lane.null);
+  sum(lane: Lane, address: number, rows: number): { sum: Scalar; count: number } {
+    const count = this.#kernelsOf(lane).sum(address, rows, lane.null);
     const result = this.#result;
     const sum = lane.isFloat
       ? result.getFloat64(0, true)
@@ -89,29 +103,37 @@ class BlockKernels {
 
   /**
    * Combines 64-bit integers row by row. Null in gives null out, as does a remainder by zero. Returns the first row
-   * whose result does not fit, or -1. It overwrites the shared buffer.
+   * whose result does not fit, or -1. It overwrites both buffers.
    */
   combine(operation: IntegerOperation, left: BigInt64Array, right: BigInt64Array, into: BigInt64Array): number {
-    const values = new BigInt64Array(this.#memory, this.#kernels.VALUES.value, into.length);
-    values.set(left);
-    new BigInt64Array(this.#memory, this.#kernels.OPERANDS.value, into.length).set(right);
-    const misfit = this.#kernels.combineIntegers(into.length, INTEGER_OPERATIONS.indexOf(operation));
-    into.set(values);
+    const [values, operands] = this.buffers.map((address) => this.values(LANES.i64, into.length, address));
+    copyValues(left, values, 0);
+    copyValues(right, operands, 0);
+    const misfit = this.exports.combineIntegers(into.length, INTEGER_OPERATIONS.indexOf(operation));
+    copyValues(values, into, 0);
     return misfit;
   }
 
-  /** The figures of at most a block of values. It overwrites the shared buffer. */
+  /** The figures of at most a block of values. It overwrites the first buffer. */
   figures(lane: Lane, values: NumberArray): Figures {
     const rows = values.length;
     copyValues(values, this.values(lane, rows), 0);
-    this.#kernels[`figures_${lane.name}`](rows, lane.null, lane.lowest, lane.highest);
+    this.#kernelsOf(lane).figures(rows, lane.null, lane.lowest, lane.highest);
     const nulls = this.#result.getInt32(16, true);
     const nans = this.#result.getInt32(20, true);
     const isOrdered = nulls + nans + this.#result.getInt32(24, true) === 0;
     if (nulls + nans === rows) return { rows, nulls, nans, min: 0, max: 0, isOrdered };
-    const extremes = new lane.Array(this.#memory, this.#result.byteOffset, 16 / lane.width);
+    const extremes = this.values(lane, 16 / lane.width, this.#result.byteOffset);
     return { rows, nulls, nans, min: extremes[0], max: extremes[8 / lane.width], isOrdered };
   }
+
+  #kernelsOf(lane: Lane): LaneKernels {
+    return this.#byLane.get(lane) as LaneKernels;
+  }
+}
+
+function kernelsOf(exports: Exports, { name }: Lane): LaneKernels {
+  return { keepRange: exports[`keepRange_${name}`], figures: exports[`figures_${name}`], sum: exports[`sum_${name}`] };
 }
 
 let loaded: BlockKernels | undefined;

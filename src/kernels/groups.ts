@@ -1,113 +1,92 @@
+import { blockKernels } from "./blocks.js";
 import { BLOCK_ROWS, LANES, type Lane, type NumberArray } from "./lanes.js";
-import { instantiate } from "./module.js";
 
 /** The most groups that the kernels take. Their state then stays in the nearest caches. */
-export const MOST_LOCAL_GROUPS = 4096;
-const STAGED_COLUMNS = 4;
+export const MOST_KERNEL_GROUPS = 4096;
 
-type Exports = Record<"IDS" | "NARROW" | "COLUMNS" | "ROWS" | "SKIPPED" | "RESULTS" | "WEIGHTS", { value: number }> & {
-  assign(rows: number, base: number, groups: number): void;
-  widen(rows: number, nullValue: number, column: number): void;
-  sum(rows: number, groups: number, column: number): void;
-  greatest(rows: number, groups: number, column: number, sign: number): void;
-  weigh(rows: number, groups: number, values: number, weights: number): void;
+type OperandArguments = [address: number, isFloat: boolean, nullValue: number];
+
+type Exports = Record<"SLOTS" | "SLOTS_BY_ID" | "STATE", { value: number }> & {
+  lookUp(ids: number, rows: number, size: number): number;
+  countRows(rows: number, base: number): void;
+  sumByGroup(rows: number, base: number, ...values: OperandArguments): void;
+  weighByGroup(rows: number, base: number, ...operands: [...OperandArguments, ...OperandArguments]): void;
+  extremes(rows: number, base: number, groups: number, ...rest: [...OperandArguments, sign: number]): void;
 };
 
-/** The groups of at most a block of rows. Row `i` is in group `ids[i] - base`, or in group 0 if that is less. */
-export interface LocalGroups {
-  readonly ids: Int32Array;
+/** Rows whose slots are in the kernels' memory, and all lie among the `size` from `base` on. */
+export interface FewGroups {
+  readonly rows: number;
   readonly base: number;
   readonly size: number;
 }
 
-/** One value for each of those rows. It must not change while their groups are in use. */
+/** One value for each of those rows, in the kernels' memory as i32 or f64. `lane` is what they were widened from. */
 export interface Operand {
   readonly lane: Lane;
-  readonly values: NumberArray;
+  readonly address: number;
 }
 
-/** Whether the kernels take values of this lane. */
-export function isReducible(lane: Lane): boolean {
-  return lane !== LANES.i64 && lane !== LANES.f32;
+/** The lane in which the kernels take values of this one, if they do. */
+export function operandLane(lane: Lane): Lane | undefined {
+  return lane.isFloat ? LANES.f64 : lane === LANES.i64 ? undefined : LANES.i32;
 }
 
-/** The loops that reduce rows by group. Each leaves its answers in `results`, `weights` and {@link counted}. */
+/** The loops that add rows to the state of their groups. Each `state` is indexed by slot, and is updated in place. */
 class GroupKernels {
-  readonly #kernels = instantiate<Exports>("groups");
-  readonly #memory = this.#kernels.memory.buffer;
-  readonly results = new Float64Array(this.#memory, this.#kernels.RESULTS.value, MOST_LOCAL_GROUPS + 1);
-  readonly weights = new Float64Array(this.#memory, this.#kernels.WEIGHTS.value, MOST_LOCAL_GROUPS + 1);
-  readonly #rows = new Int32Array(this.#memory, this.#kernels.ROWS.value, 2 * this.results.length);
-  readonly #skipped = new Int32Array(this.#memory, this.#kernels.SKIPPED.value, 2 * this.results.length);
-  readonly #ids = new Int32Array(this.#memory, this.#kernels.IDS.value, BLOCK_ROWS);
-  readonly #narrow = new Int32Array(this.#memory, this.#kernels.NARROW.value, BLOCK_ROWS);
-  readonly #columns = new Float64Array(this.#memory, this.#kernels.COLUMNS.value, STAGED_COLUMNS * BLOCK_ROWS);
-  /** What is in WebAssembly memory, so that several aggregates of one column copy it once. */
-  #groups: LocalGroups | undefined;
-  #staged: NumberArray[] = [];
+  readonly #kernels = blockKernels().exports as unknown as Exports;
+  readonly #memory = blockKernels().bytes.buffer;
+  /** The slot of each row. */
+  readonly slots = new Int32Array(this.#memory, this.#kernels.SLOTS.value, BLOCK_ROWS);
+  readonly #slotsById = new Int32Array(this.#memory, this.#kernels.SLOTS_BY_ID.value, MOST_KERNEL_GROUPS + 1);
+  readonly #state = new Float64Array(this.#memory, this.#kernels.STATE.value, 2 * MOST_KERNEL_GROUPS);
 
-  /** Counts the rows of each group, for {@link rows}. Group `size` gets any id that is out of range. */
-  count(groups: LocalGroups): void {
-    if (this.#groups === groups) return;
-    this.#ids.set(groups.ids);
-    this.#kernels.assign(groups.ids.length, groups.base, groups.size);
-    this.#groups = groups;
-    this.#staged = [];
+  /** Fills `slots` from symbol ids, through a table of the slot plus one by id plus one. False if an id is not in it. */
+  lookUp(idsAddress: number, rows: number, slotsById: Int32Array): boolean {
+    this.#slotsById.set(slotsById);
+    this.#slotsById[slotsById.length] = 0;
+    return this.#kernels.lookUp(idsAddress, rows, slotsById.length) !== 0;
   }
 
-  /** The rows of a group. */
-  rows(group: number): number {
-    return this.#rows[2 * group];
+  /** Counts the rows. */
+  count(groups: FewGroups, state: Float64Array): void {
+    this.#lending(groups, state, 1, () => this.#kernels.countRows(groups.rows, groups.base));
   }
 
-  /** The rows of a group that had no null in the last reduction. */
-  counted(group: number): number {
-    return this.#rows[2 * group] - this.#skipped[2 * group];
+  /** The state is pairs: a sum, and the number of values in it. */
+  sum(groups: FewGroups, state: Float64Array, values: Operand): void {
+    this.#lending(groups, state, 2, () => this.#kernels.sumByGroup(groups.rows, groups.base, ...argumentsOf(values)));
   }
 
-  /** Sums, which for integers are exact. */
-  sum(groups: LocalGroups, operand: Operand): void {
-    this.#kernels.sum(groups.ids.length, groups.size, this.#stage(groups, operand));
-  }
-
-  /** The greatest of the values times `sign`. NaN spreads. */
-  greatest(groups: LocalGroups, operand: Operand, sign: number): void {
-    this.#kernels.greatest(groups.ids.length, groups.size, this.#stage(groups, operand), sign);
-  }
-
-  /** The sums of value times weight, and in `weights` those of the weights. */
-  weigh(groups: LocalGroups, values: Operand, weights: Operand): void {
-    this.#kernels.weigh(
-      groups.ids.length,
-      groups.size,
-      this.#stage(groups, values),
-      this.#stage(groups, weights, values),
+  /** The state is pairs: the sum of value times weight, and that of the weights. */
+  weigh(groups: FewGroups, state: Float64Array, values: Operand, weights: Operand): void {
+    this.#lending(groups, state, 2, () =>
+      this.#kernels.weighByGroup(groups.rows, groups.base, ...argumentsOf(values), ...argumentsOf(weights)),
     );
   }
 
-  /** The address of an operand's values as f64. Making room for them leaves `kept` where it is. */
-  #stage(groups: LocalGroups, { lane, values }: Operand, kept?: Operand): number {
-    this.count(groups);
-    let place = this.#staged.indexOf(values);
-    const isStaged = place >= 0;
-    if (!isStaged)
-      place = this.#staged.length < STAGED_COLUMNS ? this.#staged.length : Number(this.#staged[0] === kept?.values);
-    const address = this.#columns.byteOffset + 8 * BLOCK_ROWS * place;
-    if (isStaged) return address;
-    this.#staged[place] = values;
-    if (lane.isFloat) {
-      this.#columns.set(values as Float64Array, BLOCK_ROWS * place);
-    } else {
-      this.#narrow.set(values as Int32Array);
-      this.#kernels.widen(values.length, lane.null as number, address);
-    }
-    return address;
+  /** Keeps the greatest value or, if `sign` is -1, the least, in a state of the operand's own lane. NaN spreads. */
+  extremes(groups: FewGroups, state: NumberArray, values: Operand, sign: number): void {
+    const { rows, base, size } = groups;
+    this.#lending(groups, state as Float64Array, 1, () =>
+      this.#kernels.extremes(rows, base, size, ...argumentsOf(values), sign),
+    );
   }
+
+  #lending({ base, size }: FewGroups, state: Float64Array, width: number, update: () => void): void {
+    this.#state.set(state.subarray(width * base, width * (base + size)));
+    update();
+    state.set(this.#state.subarray(0, width * size), width * base);
+  }
+}
+
+function argumentsOf({ address, lane }: Operand): OperandArguments {
+  return [address, lane.isFloat, lane.null as number];
 }
 
 let loaded: GroupKernels | undefined;
 
-/** The group kernels, loaded on first use. Everyone shares them, so answers must be taken before anything else runs. */
+/** The group kernels, loaded on first use. */
 export function groupKernels(): GroupKernels {
   loaded ??= new GroupKernels();
   return loaded;

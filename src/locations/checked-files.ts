@@ -2,7 +2,9 @@ import { checksum } from "../format/checksum.js";
 import type { FileState } from "../format/column-state.js";
 import { damaged } from "../io/io-error.js";
 import type { PooledFile } from "../io/pooled-file.js";
+import { blockKernels } from "../kernels/blocks.js";
 import { withRoom } from "../rows/column-builder.js";
+import { ReadAhead } from "./read-ahead.js";
 
 const SCRATCH_BYTES = 2 ** 18;
 let scratch: Uint8Array | undefined;
@@ -45,42 +47,69 @@ function expectChecksum(file: PooledFile, extent: Extent, found: number): void {
 /** A file that is checksummed block by block. Each byte is checked the first time that its block is read. */
 export class BlockCheckedFile {
   readonly file: PooledFile;
+  readonly #extentOf: (block: number) => Extent;
+  readonly #ahead: ReadAhead;
   /** By block, how far into the file it has been checked. */
   #checkedTo = new Map<number, number>();
   /** The extent checked last. If its block grows, only the new bytes need be read. */
   #latest: (Extent & { readonly block: number }) | undefined;
   #incarnation = 0;
 
-  constructor(file: PooledFile) {
+  /** `extentOf` gives a block's whole part of the file. */
+  constructor(file: PooledFile, extentOf: (block: number) => Extent) {
     this.file = file;
+    this.#extentOf = extentOf;
+    this.#ahead = new ReadAhead(file);
   }
 
-  /** Whether a block has passed its checksum as far as `end`, so that the file can be read as it is. */
-  isChecked(block: number, end: number): boolean {
-    this.#forgetIfReplaced();
-    return end <= (this.#checkedTo.get(block) ?? 0);
-  }
-
-  /** Fills `into` with bytes that lie within `extent`, the block's whole part of the file. */
-  read(into: Uint8Array, byteOffset: number, block: number, extent: Extent): void {
+  /** Fills `into` with bytes of one block. */
+  read(into: Uint8Array, byteOffset: number, block: number): void {
     if (into.length === 0) return;
-    const end = byteOffset + into.length;
-    if (byteOffset < extent.start || end > extent.end) throw damaged(this.file.path, "a value lies outside its block");
-    if (this.isChecked(block, end)) {
-      this.file.read(into, byteOffset);
-      return;
-    }
+    const extent = this.#uncheckedExtent(block, byteOffset + into.length);
+    const address = this.#ahead.find(byteOffset, byteOffset + into.length);
+    if (address === undefined) this.file.read(into, byteOffset);
+    else into.set(blockKernels().bytes.subarray(address, address + into.length));
+    if (extent) this.#check(into, byteOffset, block, extent);
+  }
 
+  /** Brings bytes of one block into the kernels' memory, and returns their address. The file has `length` bytes. */
+  stage(start: number, end: number, blockBytes: number, length: number): number {
+    const block = Math.floor(start / blockBytes);
+    const extent = this.#uncheckedExtent(block, end);
+    const address = this.#ahead.fetch(start, end, blockBytes, length);
+    if (extent) this.#check(blockKernels().bytes.subarray(address, address + end - start), start, block, extent);
+    return address;
+  }
+
+  /** Gives up the window, whose bytes would otherwise outlive the descriptor. */
+  close(): void {
+    this.#ahead.forget();
+  }
+
+  /** The block's extent, unless it has passed its checksum as far as `end`. */
+  #uncheckedExtent(block: number, end: number): Extent | undefined {
+    this.#forgetIfReplaced();
+    if (end <= (this.#checkedTo.get(block) ?? 0)) return undefined;
+    const extent = this.#extentOf(block);
+    if (end > extent.end) throw damaged(this.file.path, "a value lies outside its block");
+    return extent;
+  }
+
+  /** Checks a block, of which `bytes` have just been read. */
+  #check(bytes: Uint8Array, byteOffset: number, block: number, extent: Extent): void {
     const known = this.#latest?.block === block ? this.#latest : { end: extent.start, checksum: 0 };
-    if (byteOffset <= known.end && end === extent.end) {
-      this.file.read(into, byteOffset);
-      expectChecksum(this.file, extent, checksum(into.subarray(known.end - byteOffset), known.checksum));
-    } else {
-      checkExtent(this.file, extent, known.end, known.checksum);
-      this.file.read(into, byteOffset);
+    try {
+      if (byteOffset <= known.end && byteOffset + bytes.length === extent.end) {
+        expectChecksum(this.file, extent, checksum(bytes.subarray(known.end - byteOffset), known.checksum));
+      } else {
+        checkExtent(this.file, extent, known.end, known.checksum);
+      }
+    } catch (error) {
+      this.#ahead.forget();
+      throw error;
     }
     this.#checkedTo.set(block, extent.end);
-    this.#latest = { ...extent, block };
+    this.#latest = { start: extent.start, end: extent.end, checksum: extent.checksum, block };
   }
 
   #forgetIfReplaced(): void {
@@ -89,6 +118,7 @@ export class BlockCheckedFile {
     this.#incarnation = incarnation;
     this.#checkedTo = new Map();
     this.#latest = undefined;
+    this.#ahead.forget();
   }
 }
 

@@ -51,8 +51,7 @@ export function fillNumbers(column: ColumnFiles, lane: Lane, into: NumberArray, 
     return;
   }
   const kernels = blockKernels();
-  column.readEntries(bytesOf(kernels.values(lane, rows.span)), rows.first);
-  kernels.compact(lane, rows.span, rows.mask);
+  kernels.compact(lane, column.stageEntries(rows), rows.span, rows.mask);
   copyValues(kernels.values(lane, rows.count), into, at);
 }
 

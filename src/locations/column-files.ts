@@ -1,8 +1,10 @@
 import { join } from "node:path";
 import { BLOCK_RECORD_BYTES, type BlockRecord, readBlockRecord } from "../format/block-record.js";
 import { type ColumnState, entryWidth, type FileRole, figuresLane, openBlockRecord } from "../format/column-state.js";
+import { damaged } from "../io/io-error.js";
 import type { PooledFile } from "../io/pooled-file.js";
 import { BLOCK_ROWS } from "../kernels/lanes.js";
+import type { RowSlice } from "../rows/row-slice.js";
 import type { ColumnType } from "../schema/column-type.js";
 import { BlockCheckedFile, type Extent, LoadedFile } from "./checked-files.js";
 import type { Resident } from "./resident-set.js";
@@ -16,6 +18,7 @@ export class ColumnFiles implements Resident {
   state: ColumnState;
   readonly store: LocalStore;
   folder: string;
+  readonly #entryWidth: number;
   readonly #handles = new Map<FileRole, PooledFile>();
   readonly #data: BlockCheckedFile;
   readonly #blocks: LoadedFile;
@@ -29,7 +32,8 @@ export class ColumnFiles implements Resident {
     this.folder = folder;
     this.type = type;
     this.state = state;
-    this.#data = new BlockCheckedFile(this.file("data"));
+    this.#entryWidth = entryWidth(type);
+    this.#data = new BlockCheckedFile(this.file("data"), (block) => this.dataExtent(block));
     this.#blocks = new LoadedFile(this.file("blocks"));
   }
 
@@ -69,7 +73,7 @@ export class ColumnFiles implements Resident {
 
   /** A block's part of the `.dat` file. */
   dataExtent(block: number): Extent {
-    const blockBytes = BLOCK_ROWS * entryWidth(this.type);
+    const blockBytes = BLOCK_ROWS * this.#entryWidth;
     const end = Math.min((block + 1) * blockBytes, this.state.files.data.length);
     return { start: block * blockBytes, end, checksum: this.record(block).dataChecksum };
   }
@@ -82,16 +86,22 @@ export class ColumnFiles implements Resident {
 
   /** Fills `into` with the entries of the rows from `firstRow` on, which lie in one block. */
   readEntries(into: Uint8Array, firstRow: number): void {
-    const block = Math.floor(firstRow / BLOCK_ROWS);
-    const byteOffset = firstRow * entryWidth(this.type);
-    if (this.#data.isChecked(block, byteOffset + into.length)) this.#data.file.read(into, byteOffset);
-    else this.#data.read(into, byteOffset, block, this.dataExtent(block));
+    this.#data.read(into, firstRow * this.#entryWidth, Math.floor(firstRow / BLOCK_ROWS));
+  }
+
+  /** The address of a span's entries in the kernels' memory, for a column whose entries are numbers. */
+  stageEntries({ first, span }: RowSlice): number {
+    const width = this.#entryWidth;
+    return this.#data.stage(first * width, (first + span) * width, BLOCK_ROWS * width, this.state.files.data.length);
   }
 
   /** Fills `into` from a block's part of the heap. */
   readHeap(into: Uint8Array, byteOffset: number, block: number): void {
-    this.#heap ??= new BlockCheckedFile(this.file("heap"));
-    this.#heap.read(into, byteOffset, block, this.heapExtent(block));
+    if (into.length > 0 && byteOffset < this.heapExtent(block).start) {
+      throw damaged(this.file("heap").path, "a value lies outside its block");
+    }
+    this.#heap ??= new BlockCheckedFile(this.file("heap"), (each) => this.heapExtent(each));
+    this.#heap.read(into, byteOffset, block);
   }
 
   /** The dictionary, loaded as far as `state`. */
@@ -116,6 +126,7 @@ export class ColumnFiles implements Resident {
   /** Gives up descriptors and the dictionary. Reading again brings them back. */
   close(): void {
     for (const file of this.#handles.values()) file.close();
+    this.#data.close();
     this.store.residents.forget(this);
     this.unload();
   }

@@ -54,6 +54,11 @@ export class SplayedColumn implements ColumnReader {
     }
   }
 
+  stage(rows: RowSlice): number | undefined {
+    const files = this.#filesFor(rows);
+    return files?.type === this.#column.type && files.type.kind === "fixed" ? this.#stage(files, rows) : undefined;
+  }
+
   figures(rows: RowSlice): Figures | undefined {
     const { type } = this.#column;
     const files = this.#filesFor(rows);
@@ -70,6 +75,7 @@ export class SplayedColumn implements ColumnReader {
     if (files?.type.kind !== "symbol" || (files.state.files.heap?.length ?? 0) > 0) return undefined;
     const ids: ColumnReader = {
       fill: (into, at, slice) => this.#reading(() => fillNumbers(files, LANES.i32, into as Int32Array, at, slice)),
+      stage: (slice) => this.#stage(files, slice),
       figures: (slice) => this.#figures(files, slice),
     };
     return { dictionary: this.#reading(() => files.dictionary()), ids };
@@ -83,6 +89,10 @@ export class SplayedColumn implements ColumnReader {
   /** Gives up descriptors and memory. Reading again brings them back. */
   close(): void {
     this.#files?.close();
+  }
+
+  #stage(files: ColumnFiles, rows: RowSlice): number {
+    return this.#reading(() => files.stageEntries(rows));
   }
 
   #figures(files: ColumnFiles, rows: RowSlice): Figures {

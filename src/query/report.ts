@@ -83,6 +83,11 @@ export class Report {
         if (!reader.constant?.(rows)) count(rows);
         reader.fill(into, at, rows);
       },
+      stage(rows) {
+        const address = reader.stage?.(rows);
+        if (address !== undefined) count(rows);
+        return address;
+      },
       texts(rows) {
         const texts = reader.texts?.(rows);
         if (texts) count(rows);

@@ -48,6 +48,7 @@ export function despiteWidening(source: ColumnSource, wider: () => ColumnSource 
           else if (!narrow(values, wide.type as FixedType, into, at, source.type as FixedType)) throw mismatch;
         },
       ),
+    stage: (rows) => shortcut(() => source.stage?.(rows)),
     figures: (rows) => shortcut(() => source.figures?.(rows)),
     constant: (rows) => shortcut(() => source.constant?.(rows)),
     symbols: (rows) => shortcut(() => source.symbols?.(rows)),

@@ -20,6 +20,11 @@ export interface Dictionary {
 export interface ColumnReader {
   /** Puts the stored values of `rows` into the chunk, from position `at` on. */
   fill(into: Chunk, at: number, rows: RowSlice): void;
+  /**
+   * @internal The address in the kernels' memory of every number in the span, whatever the mask. They stay there while
+   * a few other columns are read, and must not be written to.
+   */
+  stage?(rows: RowSlice): number | undefined;
   /** Figures that cover these rows, and perhaps others of their block. */
   figures?(rows: RowSlice): Figures | undefined;
   /** The one stored value, or null, that all these rows are known to have. */

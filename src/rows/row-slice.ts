@@ -24,10 +24,35 @@ export function offsetsOf({ span, mask, count }: RowSlice): Uint16Array {
     return offsets;
   }
   for (let byte = 0, found = 0; found < count; byte += 4) {
-    const word = mask[byte] | (mask[byte + 1] << 8) | (mask[byte + 2] << 16) | (mask[byte + 3] << 24);
-    for (let bits = word; bits !== 0; bits &= bits - 1) offsets[found++] = 8 * byte + 31 - Math.clz32(bits & -bits);
+    for (let bits = wordAt(mask, byte); bits !== 0; bits &= bits - 1)
+      offsets[found++] = 8 * byte + 31 - Math.clz32(bits & -bits);
   }
   return offsets;
+}
+
+/** The included row at a position among them. */
+export function rowAt({ first, mask }: RowSlice, position: number): number {
+  if (!mask) return first + position;
+  let [byte, left] = [0, position];
+  for (let count = bitCount(wordAt(mask, 0)); count <= left; count = bitCount(wordAt(mask, byte))) {
+    left -= count;
+    byte += 4;
+  }
+  let bits = wordAt(mask, byte);
+  for (; left > 0; left--) bits &= bits - 1;
+  return first + 8 * byte + 31 - Math.clz32(bits & -bits);
+}
+
+/** Thirty-two bits of a mask. */
+function wordAt(mask: Uint8Array, byte: number): number {
+  return mask[byte] | (mask[byte + 1] << 8) | (mask[byte + 2] << 16) | (mask[byte + 3] << 24);
+}
+
+/** How many of 32 bits are set. */
+function bitCount(bits: number): number {
+  const pairs = bits - ((bits >>> 1) & 0x55555555);
+  const fours = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
+  return Math.imul((fours + (fours >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
 }
 
 /** The rows that pass `test`, which is given each one's position among the included rows. */

@@ -32,6 +32,11 @@ export class RegionedColumnSource extends AbstractColumnSource {
     this.#readerOf(rows).fill(into, at, inRegion(rows));
   }
 
+  /** @internal */
+  stage(rows: RowSlice): number | undefined {
+    return this.#readerOf(rows).stage?.(inRegion(rows));
+  }
+
   figures(rows: RowSlice): Figures | undefined {
     return this.#readerOf(rows).figures?.(inRegion(rows));
   }
@@ -45,6 +50,7 @@ export class RegionedColumnSource extends AbstractColumnSource {
     if (!symbols) return undefined;
     const ids: ColumnReader = {
       fill: (into, at, slice) => symbols.ids.fill(into, at, inRegion(slice)),
+      stage: (slice) => symbols.ids.stage?.(inRegion(slice)),
       figures: (slice) => symbols.ids.figures?.(inRegion(slice)),
     };
     return { dictionary: symbols.dictionary, ids };

@@ -6,6 +6,7 @@ import { denseSlice, offsetsOf, type RowSlice } from "../../rows/row-slice.js";
 import type { Evaluator } from "../expression/evaluator.js";
 import type { Filter, Leaf } from "../expression/expr.js";
 import type { ValueTest } from "../expression/value-tests.js";
+import { staged } from "../staging.js";
 import { intersect, subtract } from "./masks.js";
 import { rowsMentioning } from "./text-search.js";
 
@@ -53,9 +54,9 @@ function isSearchable({ parts }: ValueTest): boolean {
 }
 
 function scanRange(reader: ColumnReader, lane: Lane, range: ValueRange, { first, span, mask }: RowSlice): RowSlice {
-  const kernels = blockKernels();
-  reader.fill(kernels.values(lane, span), 0, denseSlice(first, span));
-  return { first, span, ...kernels.keepRange(lane, span, range, mask) };
+  const address = staged(reader, lane, denseSlice(first, span));
+  const kept = blockKernels().keepRange(lane, address, span, range, mask);
+  return { first, span, mask: kept.mask, count: kept.count };
 }
 
 function scanValues(values: Chunk, none: unknown, test: ValueTest, rows: RowSlice): RowSlice {

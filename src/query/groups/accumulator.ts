@@ -12,25 +12,31 @@ export interface Accumulator {
   result(slot: number): unknown;
 }
 
-/** A value for each group, in one array that loops index by slot. */
+/** A value for each group, or several side by side, in one array that loops index by slot. */
 export class State<Values extends ArraySource["backing"] = Float64Array> {
   readonly #source: ArraySource<Values>;
   readonly #initial: unknown;
+  readonly #width: number;
 
-  constructor(initial: unknown = 0, type: ColumnType = COLUMN_TYPES.float64) {
+  constructor(initial: unknown = 0, type: ColumnType = COLUMN_TYPES.float64, width = 1) {
     this.#source = new ArraySource(type, initial);
     this.#initial = initial;
+    this.#width = width;
+  }
+
+  /** Two numbers for each group. */
+  static ofPairs(initial = 0): State {
+    return new State(initial, COLUMN_TYPES.float64, 2);
   }
 
   /** The array, with room for every group so far. */
-  for({ groups }: Grouped): Values {
-    this.#source.ensureCapacity(groups);
-    // It tracks no previous values, so there are none to save first.
-    return this.#source.backingToWrite([]);
+  for({ groups }: Pick<Grouped, "groups">): Values {
+    if (this.#source.capacity < groups * this.#width) this.#source.ensureCapacity(groups * this.#width);
+    return this.#source.backing;
   }
 
-  /** One group's value. */
-  at(slot: number): Values[number] {
-    return (this.#source.backing[slot] ?? this.#initial) as Values[number];
+  /** One of a group's values. */
+  at(slot: number, place = 0): Values[number] {
+    return (this.#source.backing[slot * this.#width + place] ?? this.#initial) as Values[number];
   }
 }

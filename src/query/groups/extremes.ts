@@ -1,6 +1,6 @@
 import { blockKernels } from "../../kernels/blocks.js";
 import { hasRange } from "../../kernels/figures.js";
-import { groupKernels } from "../../kernels/groups.js";
+import { type FewGroups, groupKernels } from "../../kernels/groups.js";
 import type { NumberArray } from "../../kernels/lanes.js";
 import { type Chunk, newChunk, nullOf } from "../../rows/chunk.js";
 import { COLUMN_TYPES } from "../../schema/column-types.js";
@@ -9,7 +9,7 @@ import type { KeyChunk } from "../../sources/memory/key-words.js";
 import type { Expr } from "../expression/expr.js";
 import { orderOf } from "../families.js";
 import { type Accumulator, State } from "./accumulator.js";
-import type { FewGroups, Grouped } from "./grouped.js";
+import type { Grouped } from "./grouped.js";
 
 /** The least or the greatest value of a column. NaN spreads. */
 export class Extreme implements Accumulator {
@@ -29,16 +29,9 @@ export class Extreme implements Accumulator {
     const column = this.#column;
     const { type } = column;
     const best = this.#best.for(batch);
-    const operand = batch.operand(column);
-    if (operand) {
-      const { local, present, slots } = batch.few as FewGroups;
-      const kernels = groupKernels();
-      kernels.greatest(local, operand, this.#sign);
-      const values = new operand.lane.Array(slots.length);
-      for (let at = 0; at < slots.length; at++) {
-        values[at] = kernels.counted(present[at]) > 0 ? this.#sign * kernels.results[present[at]] : operand.lane.null;
-      }
-      this.#addValues(values, slots, best);
+    const operands = batch.operands(column);
+    if (operands) {
+      groupKernels().extremes(batch.few as FewGroups, best as NumberArray, operands[0], this.#sign);
       return;
     }
     if (only === undefined || type.kind !== "fixed") {

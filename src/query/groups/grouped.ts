@@ -1,87 +1,89 @@
-import { groupKernels, isReducible, type LocalGroups, MOST_LOCAL_GROUPS, type Operand } from "../../kernels/groups.js";
-import type { NumberArray } from "../../kernels/lanes.js";
-import { offsetsOf, type RowSlice } from "../../rows/row-slice.js";
+import { blockKernels } from "../../kernels/blocks.js";
+import { type FewGroups, MOST_KERNEL_GROUPS, type Operand, operandLane } from "../../kernels/groups.js";
+import { copyValues, type Lane, type NumberArray } from "../../kernels/lanes.js";
+import { offsetsOf, type RowSlice, rowAt } from "../../rows/row-slice.js";
+import type { FixedType } from "../../schema/column-type.js";
 import type { Evaluator } from "../expression/evaluator.js";
 import type { Expr } from "../expression/expr.js";
 
-/** Reducing rows before they meet their groups' state pays if each group has about this many. */
-const LEAST_ROWS_PER_GROUP = 4;
+/** Lending the groups' state to a kernel pays if there are this many rows, and as many as groups. */
 const FEWEST_ROWS = 256;
+/** Finding one row in a mask costs about as much as listing this many. */
+const ROWS_PER_SEARCH = 64;
 
-/** The groups of some rows, numbered so that a kernel can reduce the rows to one value for each. */
-export interface FewGroups {
-  readonly local: LocalGroups;
-  /** The numbers of those that have rows, and the slot of each. */
-  readonly present: Int32Array;
-  readonly slots: Int32Array;
-}
-
-/** Whether so many rows, in at most so many groups, are worth reducing. */
+/** Whether so many rows, in at most so many groups, are worth giving to the kernels. */
 export function areFew(groups: number, rows: number): boolean {
-  return groups <= MOST_LOCAL_GROUPS && rows >= Math.max(FEWEST_ROWS, LEAST_ROWS_PER_GROUP * groups);
+  return groups <= MOST_KERNEL_GROUPS && rows >= Math.max(FEWEST_ROWS, groups);
 }
 
-/** The numbers of the groups that have rows. */
-export function presentIn(groups: LocalGroups): Int32Array {
-  const kernels = groupKernels();
-  kernels.count(groups);
-  const present = new Int32Array(groups.size + 1);
-  let found = 0;
-  for (let group = 0; group <= groups.size; group++) if (kernels.rows(group) > 0) present[found++] = group;
-  return present.subarray(0, found);
+/** Whether the kernels take values of this column's type. */
+export function isOperand({ type }: Expr): boolean {
+  return type.kind === "fixed" && operandLane(type.lane) !== undefined;
 }
 
-/** What a grouper found out about some rows. Each part is worked out when it is first wanted. */
+/** What a grouper found out about some rows. */
 export interface Assignment {
   /** The slot that all the rows share, if that was known without reading them. */
   readonly only?: number;
-  slots(): Int32Array;
-  few?(): FewGroups | undefined;
+  /** The slot of each row's group. */
+  readonly slots: Int32Array;
+  /** If each group's rows are known to lie together, the position where each group starts. */
+  readonly runs?: readonly number[];
+  /** Given if the kernels have the slots. */
+  readonly few?: FewGroups;
 }
 
 /** Some rows with their groups. */
-export class Grouped {
+export class Grouped implements Assignment {
   readonly rows: RowSlice;
   readonly evaluator: Evaluator;
-  readonly only: number | undefined;
   /** How many groups there are so far. */
   readonly groups: number;
-  readonly #assignment: Assignment;
-  #slots: Int32Array | undefined;
-  #few: FewGroups | undefined | null = null;
+  readonly only: number | undefined;
+  readonly slots: Int32Array;
+  readonly runs: readonly number[] | undefined;
+  readonly few: FewGroups | undefined;
   #offsets: Uint16Array | undefined;
+  #searches = 0;
 
-  constructor(rows: RowSlice, evaluator: Evaluator, assignment: Assignment, groups: number) {
+  constructor(rows: RowSlice, evaluator: Evaluator, { only, slots, runs, few }: Assignment, groups: number) {
     this.rows = rows;
     this.evaluator = evaluator;
-    this.only = assignment.only;
     this.groups = groups;
-    this.#assignment = assignment;
-  }
-
-  /** The slot of each row's group. */
-  get slots(): Int32Array {
-    this.#slots ??= this.#assignment.slots();
-    return this.#slots;
-  }
-
-  /** The groups, if they are few. */
-  get few(): FewGroups | undefined {
-    if (this.#few === null) this.#few = this.#assignment.few?.();
-    return this.#few;
+    this.only = only;
+    this.slots = slots;
+    this.runs = runs;
+    this.few = few;
   }
 
   /** The key of the row at a position among these. */
   rowKeyAt(position: number): number {
-    if (!this.rows.mask) return this.rows.first + position;
-    this.#offsets ??= offsetsOf(this.rows);
-    return this.rows.first + this.#offsets[position];
+    const { rows } = this;
+    if (!rows.mask || ++this.#searches * ROWS_PER_SEARCH < rows.count) return rowAt(rows, position);
+    this.#offsets ??= offsetsOf(rows);
+    return rows.first + this.#offsets[position];
   }
 
-  /** A column's values for the group kernels, if the groups are few and the kernels take its type. */
-  operand(column: Expr): Operand | undefined {
-    const { type } = column;
-    if (type.kind !== "fixed" || !isReducible(type.lane) || !this.few) return undefined;
-    return { lane: type.lane, values: this.evaluator.values(column, this.rows) as NumberArray };
+  /** These columns' values for the group kernels, if the groups are few and the kernels take their types. */
+  operands(...columns: [Expr] | [Expr, Expr]): Operand[] | undefined {
+    if (!this.few || !columns.every(isOperand)) return undefined;
+    const { rows, evaluator } = this;
+    // Working a column out may use any of the kernels' memory, so that comes before anything is put there.
+    const computed = columns.map((column) => (this.#mayBeStaged(column) ? undefined : evaluator.values(column, rows)));
+    return columns.map((column, index) => {
+      const { lane } = column.type as FixedType;
+      const inPlace = computed[index] ? undefined : evaluator.reader(column).stage?.(rows);
+      if (inPlace !== undefined) return { lane, address: inPlace };
+      const source = evaluator.values(column, rows) as NumberArray;
+      const kernels = blockKernels();
+      const address = kernels.buffers[index];
+      copyValues(source, kernels.values(operandLane(lane) as Lane, rows.count, address), 0);
+      return { lane, address };
+    });
+  }
+
+  #mayBeStaged(column: Expr): boolean {
+    const { lane } = column.type as FixedType;
+    return !this.rows.mask && operandLane(lane) === lane && this.evaluator.reader(column).stage !== undefined;
   }
 }

@@ -181,7 +181,7 @@ export class Groups {
 }
 
 function markGroups(batch: Grouped, touched: Set<number>): void {
-  const slots = batch.only === undefined ? (batch.few ?? batch).slots : [batch.only];
+  const slots = batch.only === undefined ? batch.slots : [batch.only];
   for (let row = 0; row < slots.length; row++) if (slots[row] !== slots[row - 1]) touched.add(slots[row]);
 }
 

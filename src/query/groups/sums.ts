@@ -1,5 +1,5 @@
 import { blockKernels } from "../../kernels/blocks.js";
-import { groupKernels, type Operand } from "../../kernels/groups.js";
+import { type FewGroups, groupKernels } from "../../kernels/groups.js";
 import { LANES, type Scalar } from "../../kernels/lanes.js";
 import { nullOf } from "../../rows/chunk.js";
 import type { FixedType } from "../../schema/column-type.js";
@@ -7,8 +7,9 @@ import { DECIMAL_OPERATIONS } from "../decimal.js";
 import { asFloat } from "../expression/casts.js";
 import type { Expr } from "../expression/expr.js";
 import { halvesOf, NULL_HIGH_HALF } from "../halves.js";
+import { staged } from "../staging.js";
 import { type Accumulator, State } from "./accumulator.js";
-import type { FewGroups, Grouped } from "./grouped.js";
+import { type Grouped, isOperand } from "./grouped.js";
 
 const NULL_FLOAT = LANES.f64.null as number;
 /** Sums of 32-bit parts are exact in a float64 well past this. One that passes it is moved into a bigint. */
@@ -32,18 +33,14 @@ export class Count implements Accumulator {
       counts[only] += rows.count - figures.nulls;
     } else if (only !== undefined && column?.type.kind === "fixed") {
       const { lane } = column.type;
-      evaluator.reader(column).fill(blockKernels().values(lane, rows.count), 0, rows);
-      counts[only] += blockKernels().sum(lane, rows.count).count;
+      counts[only] += blockKernels().sum(lane, staged(evaluator.reader(column), lane, rows), rows.count).count;
     } else if (column && figures?.nulls !== 0) {
       const [values, none, { slots }] = [evaluator.values(column, rows), nullOf(column.type), batch];
       for (let row = 0; row < slots.length; row++) if (values[row] !== none) counts[slots[row]]++;
     } else if (only !== undefined) {
       counts[only] += rows.count;
     } else if (batch.few) {
-      const { local, present, slots } = batch.few;
-      const kernels = groupKernels();
-      kernels.count(local);
-      for (let at = 0; at < slots.length; at++) counts[slots[at]] += kernels.rows(present[at]);
+      groupKernels().count(batch.few, counts);
     } else {
       countRows(batch.slots, counts);
     }
@@ -61,9 +58,8 @@ function countRows(slots: Int32Array, counts: Float64Array): void {
 /** Sums a column, exactly unless it holds floats, and counts its values. */
 export class Sum {
   readonly #column: Expr;
-  readonly #counts = new State();
-  /** The whole sum or, for 64-bit integers, that of the low halves. */
-  readonly #lows = new State();
+  /** The whole sum or, for 64-bit integers, that of the low halves. Then the count. */
+  readonly #tallies = State.ofPairs();
   readonly #highs = new State();
   /** What a float64 cannot hold exactly, as a bigint or a decimal. */
   readonly #exact = new Map<number, bigint | string>();
@@ -73,37 +69,37 @@ export class Sum {
   }
 
   add(batch: Grouped): void {
-    const { rows, only, evaluator } = batch;
+    const { rows, only, slots, evaluator } = batch;
     const column = this.#column;
-    const [counts, lows] = [this.#counts.for(batch), this.#lows.for(batch)];
+    const tallies = this.#tallies.for(batch);
     if (column.type.kind !== "fixed") {
-      this.#addDecimals(evaluator.values(column, rows) as (string | null)[], batch.slots, counts);
+      this.#addDecimals(evaluator.values(column, rows) as (string | null)[], slots, tallies);
       return;
     }
     const { lane } = column.type;
     if (only !== undefined) {
-      const kernels = blockKernels();
-      evaluator.reader(column).fill(kernels.values(lane, rows.count), 0, rows);
-      const { sum, count } = kernels.sum(lane, rows.count);
-      counts[only] += count;
-      if (typeof sum === "number") lows[only] += sum;
+      const { sum, count } = blockKernels().sum(lane, staged(evaluator.reader(column), lane, rows), rows.count);
+      tallies[2 * only + 1] += count;
+      if (typeof sum === "number") tallies[2 * only] += sum;
       else this.#spill(only, sum);
       return;
     }
-    const operand = batch.operand(column);
-    if (operand) {
-      this.#addReduced(batch.few as FewGroups, operand, counts, lows);
+    const operands = batch.operands(column);
+    if (operands) {
+      const { base, size } = batch.few as FewGroups;
+      groupKernels().sum(batch.few as FewGroups, tallies, operands[0]);
+      for (let slot = base; slot < base + size && !lane.isFloat; slot++) this.#keepExact(slot, tallies);
       return;
     }
-    const [values, { slots }] = [evaluator.values(column, rows), batch];
-    if (values instanceof BigInt64Array) this.#addLongs(halvesOf(values), slots, counts, lows, this.#highs.for(batch));
-    else if (lane.isFloat) addFloats(values as Float64Array, lane.null as number, slots, counts, lows);
-    else this.#addInts(values as Int32Array, lane.null as number, slots, counts, lows);
+    const values = evaluator.values(column, rows);
+    if (values instanceof BigInt64Array) this.#addLongs(halvesOf(values), slots, tallies, this.#highs.for(batch));
+    else if (lane.isFloat) addFloats(values as Float64Array, lane.null as number, slots, tallies);
+    else this.#addInts(values as Int32Array, lane.null as number, slots, tallies);
   }
 
   /** How many values a group has had. */
   count(slot: number): number {
-    return this.#counts.at(slot);
+    return this.#tallies.at(slot, 1);
   }
 
   /** A number for floats, a bigint for integers, and digits for decimals. */
@@ -111,8 +107,8 @@ export class Sum {
     const { type } = this.#column;
     const exact = this.#exact.get(slot) ?? 0n;
     if (type.kind !== "fixed") return String(exact);
-    if ((type as FixedType).lane.isFloat) return this.#lows.at(slot);
-    const [high, low] = [this.#highs.at(slot), BigInt(this.#lows.at(slot))];
+    if ((type as FixedType).lane.isFloat) return this.#tallies.at(slot);
+    const [high, low] = [this.#highs.at(slot), BigInt(this.#tallies.at(slot))];
     return high === 0 && exact === 0n ? low : (exact as bigint) + (BigInt(high) << 32n) + low;
   }
 
@@ -120,131 +116,99 @@ export class Sum {
     this.#exact.set(slot, amount + ((this.#exact.get(slot) as bigint | undefined) ?? 0n));
   }
 
-  #addReduced({ local, present, slots }: FewGroups, operand: Operand, counts: Float64Array, sums: Float64Array): void {
-    const kernels = groupKernels();
-    kernels.sum(local, operand);
-    for (let at = 0; at < slots.length; at++) {
-      const slot = slots[at];
-      counts[slot] += kernels.counted(present[at]);
-      sums[slot] += kernels.results[present[at]];
-      if (operand.lane.isFloat || Math.abs(sums[slot]) < SPILL_AT) continue;
-      this.#spill(slot, BigInt(sums[slot]));
-      sums[slot] = 0;
-    }
+  #keepExact(slot: number, tallies: Float64Array): void {
+    if (Math.abs(tallies[2 * slot]) < SPILL_AT) return;
+    this.#spill(slot, BigInt(tallies[2 * slot]));
+    tallies[2 * slot] = 0;
   }
 
-  #addInts(values: Int32Array, none: number, slots: Int32Array, counts: Float64Array, sums: Float64Array): void {
+  #addInts(values: Int32Array, none: number, slots: Int32Array, tallies: Float64Array): void {
     for (let row = 0; row < slots.length; row++) {
       const value = values[row];
       if (value === none) continue;
       const slot = slots[row];
-      counts[slot]++;
-      sums[slot] += value;
-      if (Math.abs(sums[slot]) < SPILL_AT) continue;
-      this.#spill(slot, BigInt(sums[slot]));
-      sums[slot] = 0;
+      tallies[2 * slot] += value;
+      tallies[2 * slot + 1]++;
+      this.#keepExact(slot, tallies);
     }
   }
 
-  #addLongs(
-    halves: Int32Array,
-    slots: Int32Array,
-    counts: Float64Array,
-    lows: Float64Array,
-    highs: Float64Array,
-  ): void {
+  #addLongs(halves: Int32Array, slots: Int32Array, tallies: Float64Array, highs: Float64Array): void {
     for (let row = 0; row < slots.length; row++) {
       const low = halves[2 * row];
       const high = halves[2 * row + 1];
       if (high === NULL_HIGH_HALF && low === 0) continue;
       const slot = slots[row];
-      counts[slot]++;
-      lows[slot] += low >>> 0;
+      tallies[2 * slot] += low >>> 0;
+      tallies[2 * slot + 1]++;
+      this.#keepExact(slot, tallies);
       highs[slot] += high;
-      if (lows[slot] < SPILL_AT && Math.abs(highs[slot]) < SPILL_AT) continue;
-      this.#spill(slot, (BigInt(highs[slot]) << 32n) + BigInt(lows[slot]));
-      lows[slot] = 0;
+      if (Math.abs(highs[slot]) < SPILL_AT) continue;
+      this.#spill(slot, BigInt(highs[slot]) << 32n);
       highs[slot] = 0;
     }
   }
 
-  #addDecimals(values: (string | null)[], slots: Int32Array, counts: Float64Array): void {
+  #addDecimals(values: (string | null)[], slots: Int32Array, tallies: Float64Array): void {
     for (const [row, value] of values.entries()) {
       if (value === null) continue;
       const slot = slots[row];
-      counts[slot]++;
+      tallies[2 * slot + 1]++;
       this.#exact.set(slot, DECIMAL_OPERATIONS["+"](String(this.#exact.get(slot) ?? 0), value) as string);
     }
   }
 }
 
-function addFloats(
-  values: Float64Array,
-  none: number,
-  slots: Int32Array,
-  counts: Float64Array,
-  sums: Float64Array,
-): void {
+function addFloats(values: Float64Array, none: number, slots: Int32Array, tallies: Float64Array): void {
   for (let row = 0; row < slots.length; row++) {
     const value = values[row];
     if (value === none) continue;
-    counts[slots[row]]++;
-    sums[slots[row]] += value;
+    tallies[2 * slots[row]] += value;
+    tallies[2 * slots[row] + 1]++;
   }
 }
 
 /** The mean of a column weighted by another, over the rows that have both. */
 export class WeightedMean implements Accumulator {
-  readonly #columns: readonly Expr[];
   readonly #floats: readonly Expr[];
-  /** Starts as -0, which adding any weight but -0 changes, so that a group with no rows needs no count to tell. */
-  readonly #weights = new State(-0);
-  readonly #products = new State();
+  /** The columns themselves, where the kernels take them. */
+  readonly #operands: [Expr, Expr];
+  /**
+   * The sum of the products, and that of the weights. It starts as -0, which adding any weight but -0 changes, so that
+   * a group with no rows needs no count to tell.
+   */
+  readonly #sums = State.ofPairs(-0);
 
   constructor(values: Expr, weights: Expr) {
-    this.#columns = [values, weights];
-    this.#floats = this.#columns.map(asFloat);
+    const operandOf = (column: Expr): Expr => (isOperand(column) ? column : asFloat(column));
+    this.#floats = [asFloat(values), asFloat(weights)];
+    this.#operands = [operandOf(values), operandOf(weights)];
   }
 
   add(batch: Grouped): void {
-    const [products, totals] = [this.#products.for(batch), this.#weights.for(batch)];
-    const operands = this.#columns.map((column, at) => batch.operand(column) ?? batch.operand(this.#floats[at]));
-    if (!operands[0] || !operands[1]) {
-      const [values, weights] = this.#floats.map(
-        (column) => batch.evaluator.values(column, batch.rows) as Float64Array,
-      );
-      addProducts(values, weights, batch.slots, products, totals);
+    const sums = this.#sums.for(batch);
+    const operands = batch.operands(...this.#operands);
+    if (operands) {
+      groupKernels().weigh(batch.few as FewGroups, sums, operands[0], operands[1]);
       return;
     }
-    const { local, present, slots } = batch.few as FewGroups;
-    const kernels = groupKernels();
-    kernels.weigh(local, operands[0], operands[1]);
-    for (let at = 0; at < slots.length; at++) {
-      if (kernels.counted(present[at]) === 0) continue;
-      products[slots[at]] += kernels.results[present[at]];
-      totals[slots[at]] += kernels.weights[present[at]];
-    }
+    const [values, weights] = this.#floats.map((column) => batch.evaluator.values(column, batch.rows) as Float64Array);
+    addProducts(values, weights, batch.slots, sums);
   }
 
   result(slot: number): number | null {
-    const weight = this.#weights.at(slot);
-    return Object.is(weight, -0) ? null : this.#products.at(slot) / weight;
+    const weight = this.#sums.at(slot, 1);
+    return Object.is(weight, -0) ? null : (this.#sums.at(slot) + 0) / weight;
   }
 }
 
-function addProducts(
-  values: Float64Array,
-  weights: Float64Array,
-  slots: Int32Array,
-  products: Float64Array,
-  totals: Float64Array,
-): void {
+function addProducts(values: Float64Array, weights: Float64Array, slots: Int32Array, sums: Float64Array): void {
   for (let row = 0; row < slots.length; row++) {
     const value = values[row];
     const weight = weights[row];
     if (value === NULL_FLOAT || weight === NULL_FLOAT) continue;
-    products[slots[row]] += value * weight;
-    totals[slots[row]] += weight + 0;
+    sums[2 * slots[row]] += value * weight;
+    sums[2 * slots[row] + 1] += weight + 0;
   }
 }
 

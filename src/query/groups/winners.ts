@@ -42,7 +42,7 @@ export class Winners {
     const isOrdered = !this.#time || evaluator.reader(this.#time).figures?.(rows)?.isOrdered;
     const leaders = this.#leaders.for(batch);
     const met = isOrdered
-      ? leadInOrder(slots, leaders, this.#sign, batch.only === undefined ? batch.few?.slots.length : 1, values, none)
+      ? leadInOrder(batch, leaders, this.#sign, values, none)
       : lead(slots, leaders, this.#sign, times as Int32Array, values, none);
 
     const [rowKeys, highs, lows] = [this.#rowKeys.for(batch), this.#highs.for(batch), this.#lows.for(batch)];
@@ -68,22 +68,26 @@ export class Winners {
   }
 }
 
-/** Among rows in time order, each group's best is the first that is met. It stops once it has met all `groups`. */
+/** Among rows in time order, each group's best is the first that is met. After that, the rest of a run is passed over. */
 function leadInOrder(
-  slots: Int32Array,
+  { slots, runs }: Grouped,
   leaders: Int32Array,
   sign: number,
-  groups = -1,
   values?: Chunk,
   none?: unknown,
 ): number[] {
   const met: number[] = [];
-  const end = sign > 0 ? -1 : slots.length;
-  for (let row = sign > 0 ? slots.length - 1 : 0; row !== end; row -= sign) {
-    if (leaders[slots[row]] !== NOBODY || (values && values[row] === none)) continue;
-    leaders[slots[row]] = row;
-    if (met.push(slots[row]) === groups) break;
-  }
+  const search = (from: number, to: number): void => {
+    const end = sign > 0 ? from - 1 : to;
+    for (let row = sign > 0 ? to - 1 : from; row !== end; row -= sign) {
+      if (leaders[slots[row]] !== NOBODY || (values && values[row] === none)) continue;
+      leaders[slots[row]] = row;
+      met.push(slots[row]);
+      if (runs) return;
+    }
+  };
+  if (!runs) search(0, slots.length);
+  else for (let run = 0; run < runs.length; run++) search(runs[run], runs[run + 1] ?? slots.length);
   return met;
 }
 
