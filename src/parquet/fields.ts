@@ -1,5 +1,6 @@
 import type { ColumnType } from "../schema/column-type.js";
 import { COLUMN_TYPES, columnType, type TypeName } from "../schema/column-types.js";
+import { NEXT_TYPE_UP } from "./foreign-numbers.js";
 import { type Meaning, Misfit, meaningOf, toChunk } from "./meaning.js";
 import {
   type ChunkMetadata,
@@ -7,6 +8,7 @@ import {
   Converted,
   Encoding,
   type Footer,
+  holdsIds,
   OURS,
   Physical,
   Repetition,
@@ -44,16 +46,7 @@ interface Node {
   readonly index: number;
 }
 
-const { int8, int16, int32, int64, float32, float64, decimal, string, symbol, json } = COLUMN_TYPES;
-
-/** Parquet's numbers include the one that stands for null here. A column that has it takes the next type up. */
-const WIDER = new Map<ColumnType, ColumnType>([
-  [int8, int16],
-  [int16, int32],
-  [int32, int64],
-  [int64, decimal],
-  [float32, float64],
-]);
+const { string, symbol, json } = COLUMN_TYPES;
 
 /** The columns of a file. */
 export function fieldsOf({ schema, groups, notes = [] }: Footer): Field[] {
@@ -105,8 +98,7 @@ function leafOf(top: Node): Leaf | undefined {
 function typeOf(leaf: Leaf, chunks: readonly ChunkMetadata[]): ColumnType | undefined {
   const { type } = leaf.meaning;
   if (leaf.emptyLevel !== undefined) return COLUMN_TYPES[`${type.name}[]` as TypeName];
-  const hasDictionary = ({ encodings = [] }: ChunkMetadata): boolean =>
-    encodings.includes(Encoding.dictionary) || encodings.includes(Encoding.plainDictionary);
+  const hasDictionary = ({ encodings = [] }: ChunkMetadata): boolean => encodings.some(holdsIds);
   if (type === string) return chunks.length > 0 && chunks.every(hasDictionary) ? symbol : string;
   const overflows = (chunk: ChunkMetadata): boolean => {
     const extremes = extremesOf(leaf, chunk);
@@ -117,7 +109,7 @@ function typeOf(leaf: Leaf, chunks: readonly ChunkMetadata[]): ColumnType | unde
       return error instanceof Misfit;
     }
   };
-  return WIDER.has(type) && chunks.some(overflows) ? WIDER.get(type) : type;
+  return NEXT_TYPE_UP.has(type) && chunks.some(overflows) ? NEXT_TYPE_UP.get(type) : type;
 }
 
 /** The least and the greatest of a chunk of numbers, if its statistics give them. */

@@ -1,10 +1,10 @@
 import { isUtf8 } from "node:buffer";
 import type { NumberArray } from "../kernels/lanes.js";
-import type { Chunk } from "../rows/chunk.js";
-import { newChunk } from "../rows/chunk.js";
+import { type Chunk, newChunk } from "../rows/chunk.js";
 import type { AnyType, ColumnType } from "../schema/column-type.js";
 import { COLUMN_TYPES } from "../schema/column-types.js";
 import { UTC } from "../time/zone.js";
+import { decimalText, isDate } from "./foreign-numbers.js";
 import { Converted, Physical, type SchemaElement } from "./metadata.js";
 import type { ByteRuns, PhysicalValues } from "./physical.js";
 
@@ -16,6 +16,8 @@ export interface Meaning {
   read(values: never, index: number): unknown;
   /** Whether that is just the physical number. */
   readonly isVerbatim?: boolean;
+  /** For a timestamp that is a count, the nanoseconds in its unit. */
+  readonly unit?: bigint;
   /** Whether it is a timestamp that names no zone. */
   readonly isWallClock?: boolean;
 }
@@ -62,11 +64,6 @@ function integer(bits: number, isSigned: boolean): Meaning {
   return { type, read };
 }
 
-function scaled(units: bigint, scale: number): string {
-  const digits = String(units < 0n ? -units : units).padStart(scale + 1, "0");
-  return `${units < 0n ? "-" : ""}${scale > 0 ? `${digits.slice(0, -scale)}.${digits.slice(-scale)}` : digits}`;
-}
-
 function float16(value: Buffer): number {
   const bits = value.readUInt16LE(0);
   const [exponent, fraction] = [(bits >> 10) & 31, bits & 1023];
@@ -88,12 +85,12 @@ function ofIntegers(leaf: SchemaElement): Meaning {
   const nanos = (values: NumberArray, index: number): bigint => BigInt(values[index]) * unit;
   if (logical.decimal || converted === Converted.decimal) {
     const scale = logical.decimal?.scale ?? leaf.scale ?? 0;
-    return { type: decimal, read: (values: NumberArray, index) => scaled(BigInt(values[index]), scale) };
+    return { type: decimal, read: (values: NumberArray, index) => decimalText(BigInt(values[index]), scale) };
   }
   if (logical.date || converted === Converted.date) return verbatim(date);
   if (logical.timestamp || converted === Converted.timestampMillis || converted === Converted.timestampMicros) {
     const isWallClock = logical.timestamp?.isAdjustedToUtc === false;
-    return { type: instant, read: nanos, isVerbatim: unit === 1n, isWallClock };
+    return { type: instant, read: nanos, isVerbatim: unit === 1n, unit, isWallClock };
   }
   if (logical.time || converted === Converted.timeMillis || converted === Converted.timeMicros) {
     const read = (values: NumberArray, index: number): bigint => {
@@ -113,7 +110,7 @@ function ofIntegers(leaf: SchemaElement): Meaning {
 function ofRuns({ logical = {}, converted, scale = 0 }: SchemaElement): Meaning | undefined {
   if (logical.decimal || converted === Converted.decimal) {
     const units = (value: Buffer): bigint => BigInt.asIntN(8 * value.length, BigInt(`0x0${value.toString("hex")}`));
-    return ofBytes(decimal, (value) => scaled(units(value), logical.decimal?.scale ?? scale));
+    return ofBytes(decimal, (value) => decimalText(units(value), logical.decimal?.scale ?? scale));
   }
   if (logical.json || converted === Converted.json) return { type: json, read: readText };
   if (logical.string || logical.enum || converted === Converted.utf8 || converted === Converted.enum) {
@@ -163,6 +160,11 @@ function storing(type: ColumnType): (value: unknown) => unknown {
 
 /** Physical values as a chunk of this type, which is the meaning's own or wider. Throws a {@link Misfit}. */
 export function toChunk(values: PhysicalValues, meaning: Meaning, type: ColumnType): Chunk {
+  if (type === date && values instanceof Int32Array) {
+    for (const days of values) if (!isDate(days)) throw new Misfit(days);
+  }
+  if (meaning.unit !== undefined && meaning.unit > 1n && values instanceof BigInt64Array)
+    return inNanos(values, meaning.unit);
   if (meaning.isVerbatim && type.kind === "fixed" && values instanceof type.lane.Array) {
     if ((values as Float64Array).includes(type.lane.null as number)) throw new Misfit(type.lane.null);
     return values;
@@ -176,4 +178,16 @@ export function toChunk(values: PhysicalValues, meaning: Meaning, type: ColumnTy
     chunk[index] = stored;
   }
   return chunk;
+}
+
+function inNanos(counts: BigInt64Array, unit: bigint): BigInt64Array {
+  const highest = (2n ** 63n - 1n) / unit;
+  const lowest = -highest;
+  const nanos = new BigInt64Array(counts.length);
+  for (let index = 0; index < counts.length; index++) {
+    const count = counts[index];
+    if (count > highest || count < lowest) throw new Misfit(count * unit);
+    nanos[index] = BigInt.asIntN(64, count * unit);
+  }
+  return nanos;
 }

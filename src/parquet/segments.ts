@@ -64,7 +64,8 @@ export function mapByRecords({ chunk, firstRow, rows }: ChunkPlace, records: Buf
 /** In other files the pages are found by going from one header to the next. */
 export function mapByHeaders(place: ChunkPlace, leaf: Leaf, read: (range: ByteRange) => Buffer): ChunkMap {
   const { chunk, firstRow, rows } = place;
-  const first = chunk.dictionaryOffset || chunk.dataOffset;
+  // Writers give 0 for an offset that they do not use.
+  const first = Math.min(chunk.dictionaryOffset || chunk.dataOffset, chunk.dataOffset || Infinity);
   const last = first + chunk.bytes;
   const segments: Segment[] = [];
   let dictionary: ByteRange = { start: 0, end: 0 };

@@ -21,6 +21,8 @@ const COLUMNS = {
   day: [arrow.dateDay(), [0, 86_400_000, null], "date", ["1970-01-01", "1970-01-02", null]],
   zoned: [arrow.timestamp(arrow.TimeUnit.MILLISECOND, "UTC"), [0, 1, null], "instant", [0n, 1_000_000n, null]],
   wall: [arrow.timestamp(arrow.TimeUnit.SECOND), [0, null, null], "instant", [at("1970-01-01T05:00Z"), null, null]],
+  span: [arrow.duration(arrow.TimeUnit.SECOND), [2n, -1n, null], "int64", [2_000_000_000n, -1_000_000_000n, null]],
+  aeon: [arrow.duration(arrow.TimeUnit.SECOND), [10n ** 10n, 0n, null], "decimal", [`1${"0".repeat(19)}`, "0", null]],
   list: [arrow.list(arrow.float64()), [[1, NaN], [], null], "float64[]", [[1, NaN], [], null]],
   nested: [arrow.struct({ k: arrow.utf8() }), [{ k: "v" }, { k: null }, null], "json", [{ k: "v" }, { k: null }, null]],
 };
@@ -50,4 +52,11 @@ test("Arrow that is cut short is refused", async () => {
   const whole = encoded({ format: "stream" });
   const { message } = await workbench().refusal(whole.subarray(0, whole.length - 40), {}, "in.arrow");
   expect(message).toContain("ends in the middle");
+});
+
+test("big-endian Arrow is refused", async () => {
+  // A schema message with no fields: the layout and table of the message, then those of the schema.
+  const words = [16, 0, 10, 12, 4, 6, 8, 0, 12, 0, 4, 1, 12, 0, 6, 8, 4, 0, 8, 0, 1, 0, 0, 0];
+  const message = Buffer.from(Uint16Array.of(0xffff, 0xffff, 2 * words.length, 0, ...words).buffer);
+  expect((await workbench().refusal(message, {}, "in.arrow")).message).toContain("big-endian");
 });

@@ -4,7 +4,7 @@ import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { failureOf, scratch } from "../helpers.js";
 import { database } from "../tables.js";
-import { duckFile } from "./support.js";
+import { duckFile, inPlace } from "./support.js";
 
 test("another tool's file is imported once, with its wall clocks read in the zone, or is refused whole", async () => {
   const db = await database();
@@ -25,4 +25,41 @@ test("another tool's file is imported once, with its wall clocks read in the zon
   writeFileSync(file, readFileSync(file).subarray(0, -9));
   expect((await failureOf(() => db.import("U", file))).message).toMatch(/does not end as a Parquet file does/);
   expect(db.store.catalog.names()).toEqual(["Main.T"]);
+});
+
+test("values that go straight in are those that a query reads in place, beside others that are converted", async () => {
+  const db = await database();
+  const file = await duckFile(
+    `SELECT i::INTEGER AS Id, nullif(i % 7, 3)::SMALLINT AS Small, nullif(i % 5, 1) / 3 AS Price, 's' || nullif(i % 9, 2) AS Sym,
+      repeat('1', 150) || nullif(i, 4) AS Long, make_timestamp(nullif(i, 5) * 999)::TIMESTAMPTZ AS Zoned, [i, NULL] AS List,
+      i AS Digits FROM range(17000) AS numbers(i)`,
+  );
+  // Long is printed, and so fills the window before a block ends.
+  await db.import("T", file, { types: { Small: "float64", Long: "decimal", Digits: "decimal" } });
+  const expected = (await inPlace(file).toRows()).map((row) => ({ ...row, Digits: String(row.Digits) }));
+  expect(await (await db.table("T")).toRows()).toEqual(expected);
+});
+
+test("wall clocks in the repeated hour are settled by their order, and a date and a time can be combined", async () => {
+  const db = await database();
+  const clocks =
+    "SELECT TIMESTAMP '2024-11-03' + to_minutes(m) AS Clock FROM unnest([50, 110, 70, NULL, 130]) AS minutes(m)";
+  await db.import("T", await duckFile(clocks), { zone: "ET" });
+  const minutes = (await (await db.table("T")).toRows()).map(
+    ({ Clock }) => Clock && Number(Clock / 60_000_000_000n) % 1440,
+  );
+  expect(minutes).toEqual([290, 350, 370, null, 430]);
+  await db.import("U", await duckFile("SELECT DATE '1970-01-02' AS D, TIME '00:00:01' AS T"), {
+    combine: { At: "D+T" },
+  });
+  expect(await (await db.table("U")).toRows()).toEqual([{ At: 86_401_000_000_000n }]);
+});
+
+test("text that has a dictionary, but too many values for a symbol, becomes a string", async () => {
+  const db = await database();
+  const sql = "SELECT 'k' || i // 2 AS Key FROM range(180000) AS numbers(i)";
+  const file = await duckFile(sql, "DICTIONARY_SIZE_LIMIT 1000000, STRING_DICTIONARY_PAGE_SIZE_LIMIT 10000000");
+  expect(inPlace(file).query.columns.get("Key").name).toBe("symbol");
+  expect((await db.import("T", file)).columns).toEqual([{ name: "Key", type: "string" }]);
+  expect(await (await db.table("T")).tail(1).toRows()).toEqual([{ Key: "k89999" }]);
 });

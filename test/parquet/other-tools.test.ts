@@ -83,6 +83,7 @@ test.each([
   ["{'a': 1}", /is a struct/],
   ["[[1]]", /kind of list/],
   ["INTERVAL 1 DAY", /interval/],
+  ["DATE 'infinity'", /no date can hold/],
   ["TIMESTAMP '9999-12-31'", /no instant can hold/],
   ["-1.7976931348623157e308::DOUBLE", /no float64 can hold/],
 ])("%s is refused by its column's name, and the other columns still read", async (sql, reason) => {

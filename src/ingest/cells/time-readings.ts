@@ -1,7 +1,7 @@
 import { type CellLoop, type CsvExports, ORDER_CODES } from "../../kernels/csv.js";
 import { COLUMN_TYPES } from "../../schema/column-types.js";
 import { SECONDS_PER_DAY } from "../../time/civil.js";
-import { NANOS_PER_SECOND, splitInstant } from "../../time/instant.js";
+import { NANOS_PER_SECOND } from "../../time/instant.js";
 import { compilePattern } from "../../time/pattern.js";
 import { UTC, zoneOf } from "../../time/zone.js";
 import {
@@ -17,7 +17,7 @@ import {
 } from "./epoch.js";
 import { type Reading, type Style, trimming } from "./reading.js";
 import { type DateOrder, readClock, readWrittenTime, type WrittenTime } from "./time-text.js";
-import type { WallClock } from "./wall-clock.js";
+import { dayAndTime, type WallClock } from "./wall-clock.js";
 
 const { instant, date } = COLUMN_TYPES;
 const NANOS_PER_DAY = SECONDS_PER_DAY * NANOS_PER_SECOND;
@@ -44,12 +44,6 @@ function formatReader(format: string): (text: string) => bigint | undefined {
   if (isEpochUnit(format)) return (text) => instant.store(countIn(text, format)) as bigint | undefined;
   const pattern = compilePattern(format);
   return (text) => pattern.read(text, UTC) ?? undefined;
-}
-
-function dayAndTime(nanos: bigint): { epochDays: number; nanosOfDay: number } {
-  const parts = splitInstant(nanos);
-  const epochDays = Math.floor(parts.epochSeconds / SECONDS_PER_DAY);
-  return { epochDays, nanosOfDay: (parts.epochSeconds - epochDays * SECONDS_PER_DAY) * NANOS_PER_SECOND + parts.nanos };
 }
 
 /** The reading for instants. A time that names no zone goes to `clock`. */

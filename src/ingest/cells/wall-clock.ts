@@ -1,10 +1,18 @@
 import { LANES } from "../../kernels/lanes.js";
-import { joinInstant, NANOS_PER_SECOND } from "../../time/instant.js";
+import { SECONDS_PER_DAY } from "../../time/civil.js";
+import { joinInstant, NANOS_PER_SECOND, splitInstant } from "../../time/instant.js";
 import type { Zone } from "../../time/zone.js";
 import type { HourRule, Overlap } from "./repeated-hours.js";
 
 /** Past an instant's range in any zone, and so never worth asking a zone about. */
-const FARTHEST_SECONDS = 2 ** 63 / NANOS_PER_SECOND + 86_400;
+const FARTHEST_SECONDS = 2 ** 63 / NANOS_PER_SECOND + SECONDS_PER_DAY;
+
+/** Nanoseconds since 1970 as a day and a time within it. */
+export function dayAndTime(nanos: bigint): { epochDays: number; nanosOfDay: number } {
+  const parts = splitInstant(nanos);
+  const epochDays = Math.floor(parts.epochSeconds / SECONDS_PER_DAY);
+  return { epochDays, nanosOfDay: (parts.epochSeconds - epochDays * SECONDS_PER_DAY) * NANOS_PER_SECOND + parts.nanos };
+}
 
 /** Turns one column's wall-clock times into instants during one reading of a file, and notes the doubtful ones. */
 export class WallClock {
@@ -25,13 +33,25 @@ export class WallClock {
   /** The instant at which the clocks show this time, the earlier of two for now. Undefined outside 64 bits. */
   toInstant(epochDays: number, nanosOfDay: number, row: number, written?: Zone): bigint | undefined {
     const secondOfDay = Math.floor(nanosOfDay / NANOS_PER_SECOND);
-    const local = epochDays * 86_400 + secondOfDay;
+    const local = epochDays * SECONDS_PER_DAY + secondOfDay;
     if (Math.abs(local) > FARTHEST_SECONDS) return undefined;
     const { span } = this;
     const isPlain = written === undefined && local >= span.from && local < span.to;
     const epochSeconds = isPlain ? local - span.offset : this.#lookUp(local, row, written);
     const instant = joinInstant(epochSeconds, nanosOfDay - secondOfDay * NANOS_PER_SECOND);
     return instant === null || instant === LANES.i64.null ? undefined : instant;
+  }
+
+  /** Does the same, in place, for nanoseconds since the clocks showed 1970. Those with no instant become null. */
+  toInstants(times: BigInt64Array, outOfRange: (row: number) => void): void {
+    const NULL = LANES.i64.null as bigint;
+    for (let row = 0; row < times.length; row++) {
+      if (times[row] === NULL) continue;
+      const { epochDays, nanosOfDay } = dayAndTime(times[row]);
+      const instant = this.toInstant(epochDays, nanosOfDay, row);
+      if (instant === undefined) outOfRange(row);
+      times[row] = instant ?? NULL;
+    }
   }
 
   /** Given a batch's instants, moves those that row order puts in the second pass of a repeated hour. */

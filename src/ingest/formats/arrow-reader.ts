@@ -1,7 +1,7 @@
-import { tableFromIPC } from "@uwdata/flechette";
+import { Endianness, tableFromIPC } from "@uwdata/flechette";
 import { SplayedError } from "../../errors.js";
+import { NEXT_TYPE_UP } from "../../parquet/foreign-numbers.js";
 import type { AnyType, ColumnType } from "../../schema/column-type.js";
-import { COLUMN_TYPES } from "../../schema/column-types.js";
 import type { ByteCursor, Chunks } from "../input/byte-cursor.js";
 import { refusal } from "../refusal.js";
 import { registerCompressions } from "./arrow-compression.js";
@@ -11,17 +11,6 @@ import { type Grid, MOST_FIELDS } from "./grid.js";
 import { printRows } from "./printed-rows.js";
 import { type Reader, tooManyFields } from "./reader.js";
 
-const { int8, int16, int32, int64, float32, float64, decimal, string } = COLUMN_TYPES;
-
-/** Arrow's numbers include the one that stands for null here. A column that has it takes the next type up. */
-const WIDER = new Map<ColumnType | undefined, ColumnType>([
-  [int8, int16],
-  [int16, int32],
-  [int32, int64],
-  [int64, decimal],
-  [float32, float64],
-  [float64, string],
-]);
 const EXACTLY = { useBigInt: true, useBigIntTimestamp: true, useDecimalInt: true };
 
 interface ArrowField extends Translation {
@@ -44,16 +33,19 @@ export class ArrowReader implements Reader {
     try {
       for await (const { messages, offset } of arrowPieces(cursor, this.open)) {
         const table = tableFromIPC(messages, EXACTLY);
+        // The library would read such numbers with their bytes reversed.
+        if (table.schema.endianness === Endianness.Big) throw new Error("it is big-endian");
         if (this.fields.length === 0)
-          this.fields = table.schema.fields.map(({ name, type }) => ({ name, ...translate(type) }));
+          this.fields = table.schema.fields.map(({ name, type }) => ({ name: name ?? "", ...translate(type) }));
         if (this.fields.length >= MOST_FIELDS) throw tooManyFields(grid.file);
         grid.width = Math.max(1, this.fields.length);
         grid.rebase(offset);
         let done = 0;
+        const printers = this.fields.map(
+          (field, index) => (row: number) => printCell(field, table.children[index].at(done + row)),
+        );
         do {
-          done += printRows(grid, table.numRows - done, line + done, (row) =>
-            this.fields.map((field, index) => printCell(field, table.children[index].at(done + row))),
-          );
+          done += printRows(grid, table.numRows - done, line + done, printers);
           yield;
         } while (done < table.numRows);
         line += done;
@@ -68,7 +60,7 @@ export class ArrowReader implements Reader {
 
 function printCell(field: ArrowField, value: unknown): string | null {
   if (value === null || value === undefined) return null;
-  const wider = WIDER.get(field.type);
-  if (wider && (field.type as AnyType).store(value) === undefined) field.type = wider;
+  const wider = NEXT_TYPE_UP.get(field.type);
+  if (wider && (field.type as AnyType).store(field.scale?.(value as never) ?? value) === undefined) field.type = wider;
   return field.print(value as never);
 }

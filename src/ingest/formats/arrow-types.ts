@@ -1,4 +1,5 @@
 import { type DataType, Type } from "@uwdata/flechette";
+import { decimalText } from "../../parquet/foreign-numbers.js";
 import type { ColumnType } from "../../schema/column-type.js";
 import { COLUMN_TYPES, type TypeName } from "../../schema/column-types.js";
 import { printDate, printTimeOfDay } from "../../time/date-text.js";
@@ -11,6 +12,8 @@ export interface Translation {
   /** Undefined for Arrow's type of nothing but nulls. */
   readonly type: ColumnType | undefined;
   print(value: never): string;
+  /** The number that a value stands for, if it is not the value itself. */
+  readonly scale?: (value: never) => bigint;
 }
 
 const { boolean, int8, int16, int32, int64, float32, float64, string, symbol, bytes, json } = COLUMN_TYPES;
@@ -18,12 +21,6 @@ const INTEGERS: Readonly<Record<number, ColumnType>> = { 8: int8, 16: int16, 32:
 const NANOS_PER_UNIT = [1_000_000_000n, 1_000_000n, 1000n, 1n];
 
 const printNumber = (value: number | bigint): string => (Object.is(value, -0) ? "-0" : String(value));
-
-function printDecimal(value: bigint | number, scale: number): string {
-  const digits = String(value < 0 ? -value : value).padStart(scale + 1, "0");
-  const size = scale > 0 ? `${digits.slice(0, -scale)}.${digits.slice(-scale)}` : digits + "0".repeat(-scale);
-  return value < 0 ? `-${size}` : size;
-}
 
 /** A timestamp with no zone is a wall clock's reading, and so is printed with none. */
 function printTimestamp(nanos: bigint, hasZone: boolean): string {
@@ -40,12 +37,15 @@ export function translate(arrow: DataType): Translation {
       return { type: boolean, print: String };
     case Type.Int:
       return { type: INTEGERS[arrow.signed ? arrow.bitWidth : 2 * arrow.bitWidth] ?? int64, print: String };
-    case Type.Duration:
-      return { type: int64, print: String };
+    case Type.Duration: {
+      // Files of one table may differ in their unit, which an int64 would not show.
+      const scale = (count: bigint): bigint => count * NANOS_PER_UNIT[arrow.unit];
+      return { type: int64, print: (count: bigint) => String(scale(count)), scale };
+    }
     case Type.Float:
       return { type: arrow.precision === 2 ? float64 : float32, print: printNumber };
     case Type.Decimal:
-      return { type: COLUMN_TYPES.decimal, print: (value: bigint) => printDecimal(value, arrow.scale) };
+      return { type: COLUMN_TYPES.decimal, print: (value: bigint | number) => decimalText(BigInt(value), arrow.scale) };
     case Type.Date:
       return { type: COLUMN_TYPES.date, print: (millis: number) => printDate(Math.floor(millis / 86_400_000)) };
     case Type.Time:

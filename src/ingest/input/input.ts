@@ -11,6 +11,8 @@ export interface Input {
   readonly file: Pick<SourceFile, "name" | "size" | "position">;
   readonly format: Format;
   readonly transcoder?: Transcoder;
+  /** For Parquet, the file itself unless the content is packed in it. */
+  readonly bare?: SourceFile;
   /** The content from its start. */
   chunks(): Chunks;
 }
@@ -23,7 +25,9 @@ export async function identify(file: SourceFile, given?: string, fallback?: stri
   const open = await unpack(file);
   const head = await headOf(open());
   if (isRowLogFile(head, file.name)) return { file, format: "rowlog", chunks: open };
-  if (isParquet(head)) return { file, format: "parquet", chunks: open };
+  if (isParquet(head)) {
+    return { file, format: "parquet", chunks: open, bare: isParquet(await headOf(file.chunks())) ? file : undefined };
+  }
   if (isArrow(head, file.name)) return { file, format: "arrow", chunks: open };
 
   const encoding = evidentEncoding(head, file.name) ?? given;

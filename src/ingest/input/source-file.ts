@@ -26,14 +26,15 @@ export class SourceFile {
 
   /** Opens a path, or standard input for `-`. What can be read only once is first copied to a temporary file. */
   static async open(source: string): Promise<SourceFile> {
-    if (source === "-") return SourceFile.#spool("standard input", process.stdin);
+    if (source === "-") return SourceFile.spool("standard input", process.stdin);
     const stats = statOf(source);
     if (stats.isDirectory()) throw refusal({ file: source }, "it is a folder", "Name the files in it instead.");
     if (stats.isFile()) return new SourceFile(source, stats.size, source);
-    return SourceFile.#spool(source, createReadStream(source));
+    return SourceFile.spool(source, createReadStream(source));
   }
 
-  static async #spool(name: string, stream: AsyncIterable<Buffer>): Promise<SourceFile> {
+  /** A temporary copy of some bytes. */
+  static async spool(name: string, stream: AsyncIterable<Uint8Array>): Promise<SourceFile> {
     const path = join(tmpdir(), `splayed-${randomUUID()}`);
     const fd = attempt("create", path, () => openSync(path, "wx+", 0o600));
     try {
@@ -53,15 +54,11 @@ export class SourceFile {
 
   /** The bytes from `start` to `end`. */
   async *chunks(start = 0, end = this.size): Chunks {
-    const { origin, name } = this;
-    const fd = typeof origin === "number" ? origin : attempt("read", shown(name), () => openSync(origin, "r"));
+    const fd = this.#open();
     const buffer = Buffer.allocUnsafeSlow(Math.min(CHUNK_BYTES, end - start));
     try {
       for (let at = start, count = 1; at < end; count++) {
-        const length = attempt("read", shown(name), () =>
-          readSync(fd, buffer, 0, Math.min(buffer.length, end - at), at),
-        );
-        if (length === 0) throw refusal({ file: name }, "it ends too soon", "Import it again once it is complete.");
+        const length = this.#readSome(fd, buffer.subarray(0, end - at), at);
         at += length;
         this.position = at;
         yield buffer.subarray(0, length);
@@ -69,13 +66,34 @@ export class SourceFile {
         if (count % CHUNKS_PER_TURN === 0) await setImmediate();
       }
     } finally {
-      if (fd !== origin) closeSync(fd);
+      if (fd !== this.origin) closeSync(fd);
+    }
+  }
+
+  /** Fills `into` with the bytes from `byteOffset` on. */
+  read(into: Uint8Array, byteOffset: number): void {
+    const fd = this.#open();
+    try {
+      for (let done = 0; done < into.length; ) done += this.#readSome(fd, into.subarray(done), byteOffset + done);
+    } finally {
+      if (fd !== this.origin) closeSync(fd);
     }
   }
 
   /** Lets go of the temporary copy, if there is one. */
   close(): void {
     if (typeof this.origin === "number") closeSync(this.origin);
+  }
+
+  #open(): number {
+    const { origin } = this;
+    return typeof origin === "number" ? origin : attempt("read", shown(this.name), () => openSync(origin, "r"));
+  }
+
+  #readSome(fd: number, into: Uint8Array, byteOffset: number): number {
+    const length = attempt("read", shown(this.name), () => readSync(fd, into, 0, into.length, byteOffset));
+    if (length === 0) throw refusal({ file: this.name }, "it ends too soon", "Import it again once it is complete.");
+    return length;
   }
 }
 

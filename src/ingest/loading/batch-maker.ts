@@ -20,6 +20,7 @@ import {
   numberFiller,
   stringFiller,
   symbolFiller,
+  typedFiller,
   type Watcher,
 } from "./fillers.js";
 
@@ -84,6 +85,17 @@ export class BatchMaker {
     const feed = this.plan.feeds.get(name);
     if (!feed) return undefined;
     const { field, style } = feed;
+    const mayWiden = style.isInferred && name !== this.definition.partitionBy?.column && !target.varied.has(name);
+    const onOverfull = (): void => {
+      if (!mayWiden) return;
+      target.varied.add(name);
+      throw new Restart();
+    };
+    const typed = style.format === undefined ? this.plan.survey.take(field, type) : undefined;
+    if (typed) {
+      const clock = typed.isWallClock ? this.#clockOf(name) : undefined;
+      return typedFiller(typed, onOverfull, clock, this.#misfitOf(feed, type));
+    }
     if (type === instant) return this.#numbers(feed, instant, instantReading(style, exports, this.#clockOf(name)));
     if (type === date) return this.#numbers(feed, date, dateReading(style, exports));
     if (type === time) return this.#numbers(feed, time, clockReading(style, exports, false));
@@ -92,12 +104,7 @@ export class BatchMaker {
     if (type.kind !== "symbol") {
       return builderFiller(grid, field, type, plainReading(type, style, exports), this.#misfitOf(feed, type));
     }
-    const mayWiden = style.isInferred && name !== this.definition.partitionBy?.column && !target.varied.has(name);
-    return symbolFiller(grid, field, this.#watcherOf(feed), () => {
-      if (!mayWiden) return;
-      target.varied.add(name);
-      throw new Restart();
-    });
+    return symbolFiller(grid, field, this.#watcherOf(feed), onOverfull);
   }
 
   #numbers(feed: Feed, type: FixedType, reading: Reading): Filler<NumberArray> {

@@ -6,6 +6,7 @@ import { Dictionary } from "../cells/dictionary.js";
 import type { Reading } from "../cells/reading.js";
 import type { WallClock } from "../cells/wall-clock.js";
 import { type Grid, Kind } from "../formats/grid.js";
+import type { TypedField } from "../formats/reader.js";
 
 /** Turns the cells of a grid into one column of a batch. */
 export interface Filler<Data extends ColumnData = ColumnData> {
@@ -99,6 +100,23 @@ export function stringFiller(grid: Grid, field: number, watch?: Watcher): Filler
       const hasNested = kernel.exports.readStrings(grid.cellAt(field, 0), 8 * grid.width, grid.rows, out, bytes);
       grid.textOutUsed += size();
       if (hasNested) watch?.("", Kind.nested, 0);
+    },
+  };
+}
+
+/** Fills a column with a field's own values. Given a `clock`, they are its readings. */
+export function typedFiller(
+  field: TypedField,
+  onOverfull: () => void,
+  clock: WallClock | undefined,
+  outOfRange: (row: number) => void,
+): Filler {
+  let data: ColumnData;
+  return {
+    data: () => data,
+    fill() {
+      data = field.read(onOverfull);
+      clock?.toInstants(data as BigInt64Array, outOfRange);
     },
   };
 }

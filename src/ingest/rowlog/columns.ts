@@ -1,6 +1,7 @@
 import { isAscii, isUtf8 } from "node:buffer";
 import { quote } from "../../errors.js";
 import type { NumberArray, Scalar } from "../../kernels/lanes.js";
+import { isDate } from "../../parquet/foreign-numbers.js";
 import { type ColumnData, endOf } from "../../rows/row-batch.js";
 import type { AnyType, ColumnType, FixedType, VariableType } from "../../schema/column-type.js";
 import { COLUMN_TYPES } from "../../schema/column-types.js";
@@ -14,10 +15,9 @@ const { boolean, char, date, time, string, compressedString, bytes: BYTES } = CO
 /** Beside booleans, the fixed types that do not use every value of their lane. Each says whether it has this one. */
 const DOMAINS = new Map<ColumnType, (value: Scalar) => boolean>([
   [char, (code) => code < 0xd800 || code > 0xdfff],
-  [date, (days) => days >= FIRST_DAY && days <= LAST_DAY],
+  [date, (days) => isDate(days as number)],
   [time, (nanos) => nanos >= 0n && nanos < 86_400_000_000_000n],
 ]);
-const [FIRST_DAY, LAST_DAY] = ["-999999-01-01", "+999999-12-31"].map((text) => date.store(text) as number);
 
 /**
  * Turns the window's batch of rows into columns, which are valid until it next changes. A checksum shows only that

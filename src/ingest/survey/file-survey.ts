@@ -1,9 +1,10 @@
 import { quote } from "../../errors.js";
 import type { CsvKernel } from "../../kernels/csv.js";
+import type { ColumnType } from "../../schema/column-type.js";
 import { suggest } from "../../schema/suggest.js";
 import { readDate } from "../../time/date-text.js";
 import { type BadRecord, Grid } from "../formats/grid.js";
-import type { Reader } from "../formats/reader.js";
+import type { Reader, TypedField } from "../formats/reader.js";
 import { withCursor } from "../input/byte-cursor.js";
 import type { Input } from "../input/input.js";
 import { findName } from "../planning/names.js";
@@ -79,6 +80,11 @@ export class FileSurvey {
     if (this.isWhole) this.#checkCombinations();
   }
 
+  /** A field's own values as this type, if the reader has them and no combination may need its cells. */
+  take(field: number, type: ColumnType): TypedField | undefined {
+    return this.combinations.size === 0 ? this.reader.take?.(field, type) : undefined;
+  }
+
   /** Brings `sources` and `combinations` up to date with the reader's fields, and returns all of their sources. */
   #bindFields(): Source[] {
     const { target, names } = this;
@@ -106,6 +112,8 @@ export class FileSurvey {
         );
       }
     }
+    // Their cells would teach nothing, so the reader is spared printing them.
+    for (const [field, { type }] of this.reader.fields.entries()) if (type) this.take(field, type);
     const combined = [...this.combinations.values()].flatMap(({ date, time }) =>
       typeof date === "number" ? [time] : [date, time],
     );
