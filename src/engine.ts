@@ -1,3 +1,4 @@
+/// <reference types="node" preserve="true" />
 export type { LocalAppendableColumn } from "./append/appendable-column.js";
 export { type ImportState, LocalAppendableTable } from "./append/appendable-table.js";
 export type { AppendOptions } from "./append/prepare-location.js";
@@ -5,7 +6,6 @@ export type { WritableTableLocation } from "./append/writable-location.js";
 export { tableOver } from "./database/table.js";
 export type { ImportDetails, SortColumn } from "./format/checkpoint.js";
 export type { LocationAddress } from "./format/layout.js";
-export type { Figures } from "./kernels/figures.js";
 export type { Catalog } from "./locations/catalog.js";
 export type { DataIndex } from "./locations/data-index.js";
 export { compareKeys, locationKey, type TableLocationKey } from "./locations/location-key.js";
@@ -21,8 +21,7 @@ export { LocalStore, type StoreOptions } from "./locations/store.js";
 export { type LocationListener, TableLocation } from "./locations/table-location.js";
 export type { TableAttributes, UpdateMode } from "./locations/update-mode.js";
 export { WatchingTableLocationProvider } from "./locations/watching-provider.js";
-export type { Chunk } from "./rows/chunk.js";
-export { newChunk } from "./rows/chunk.js";
+export { type Chunk, newChunk } from "./rows/chunk.js";
 export type { ColumnReader, ColumnSource, MatchOptions, RowKeys } from "./rows/column-source.js";
 export type { Group, Grouping, GroupingProvider } from "./rows/grouping.js";
 export { REGION_ROWS, RowSet, type TableUpdate } from "./rows/row-set.js";
@@ -41,9 +40,7 @@ export {
 export { ArraySource } from "./sources/memory/array-source.js";
 export { ConstantSource } from "./sources/memory/constant-source.js";
 export { DeltaAwareColumnSource } from "./sources/memory/delta-aware-source.js";
-export { GroupTable } from "./sources/memory/group-table.js";
 export { FIRST_OVERFLOW_KEY, HashTableColumnSource } from "./sources/memory/hash-table-source.js";
-export type { KeyChunk } from "./sources/memory/key-words.js";
 export type { BackingPage } from "./sources/memory/pages.js";
 export { SingleValueColumnSource } from "./sources/memory/single-value-source.js";
 export { SparseArraySource } from "./sources/memory/sparse-array-source.js";

@@ -1,10 +1,14 @@
+/// <reference types="node" preserve="true" />
 export type { DatabaseOptions } from "./database/database.js";
 export type { LocationInfo, TableInfo } from "./database/info.js";
 export type { FollowOptions, Table, Update } from "./database/table.js";
+export type { AggregateOptions, AsOfOptions } from "./database/table-types.js";
 export type { TransactionOptions, Writer, WriterOptions } from "./database/writer.js";
 export { type ErrorCode, SplayedError } from "./errors.js";
 export type { ImportOptions, ImportResult } from "./ingest/import.js";
+export type { ImportProgress } from "./ingest/options.js";
 export { type RowLogOptions, RowLogWriter } from "./ingest/rowlog/writer.js";
+export type { IndexOptions, IndexResult } from "./maintenance/add-index.js";
 export type { AlterOptions } from "./maintenance/alter.js";
 export type { BackupOptions, BackupResult } from "./maintenance/backup/backup.js";
 export type { DropOptions } from "./maintenance/drop.js";
@@ -17,5 +21,5 @@ export type { StringCache } from "./rows/string-cache.js";
 export type { Codec } from "./schema/column-type.js";
 export type { TypeName, TypeSpec } from "./schema/column-types.js";
 export { defineTable, type TableSpec } from "./schema/define-table.js";
-export type { TableDefinition } from "./schema/definition.js";
-export type { ColumnArrays, ColumnInputs, JsonValue, Row, RowInput } from "./schema/row-types.js";
+export type { ColumnsOf, TableDefinition } from "./schema/definition.js";
+export type { ColumnArrays, ColumnInputs, Columns, JsonValue, Row, RowInput } from "./schema/row-types.js";

@@ -8,7 +8,7 @@ import type { DropOptions } from "./maintenance/drop.js";
 import type { MergeOptions, MergeResult } from "./maintenance/merge.js";
 import type { Repair } from "./maintenance/repair.js";
 import type { VerifyResult } from "./maintenance/verify.js";
-import type { TableDefinition } from "./schema/definition.js";
+import { nameOf, type TableDefinition } from "./schema/definition.js";
 
 /** A folder of tables. Any number of processes may have it open at once. */
 export class Database extends DatabaseCore {
@@ -30,23 +30,27 @@ export class Database extends DatabaseCore {
   }
 
   /** Adds a data index on these columns, for the rows that are there and those to come. */
-  async index(table: string, columns: readonly string[], options?: IndexOptions): Promise<IndexResult> {
-    return (await import("./maintenance/add-index.js")).addIndex(this.store, table, columns, options);
+  async index(
+    table: TableDefinition | string,
+    columns: readonly string[],
+    options?: IndexOptions,
+  ): Promise<IndexResult> {
+    return (await import("./maintenance/add-index.js")).addIndex(this.store, nameOf(table), columns, options);
   }
 
   /** Turns each partition that no writer holds into one compressed Parquet file. Readers and writers may go on. */
-  async merge(table: string, options?: MergeOptions): Promise<MergeResult> {
-    return (await import("./maintenance/merge.js")).merge(this.store, table, options);
+  async merge(table: TableDefinition | string, options?: MergeOptions): Promise<MergeResult> {
+    return (await import("./maintenance/merge.js")).merge(this.store, nameOf(table), options);
   }
 
   /** Drops, widens and adds columns, without rewriting any row. It is refused while a writer is open. */
-  async alter(table: string, changes: AlterOptions): Promise<void> {
-    return (await import("./maintenance/alter.js")).alter(this.store, table, changes);
+  async alter(table: TableDefinition | string, changes: AlterOptions): Promise<void> {
+    return (await import("./maintenance/alter.js")).alter(this.store, nameOf(table), changes);
   }
 
   /** Deletes a table, or some of its partitions, without asking. Returns the locations that went. */
-  async drop(table: string, options?: DropOptions): Promise<LocationInfo[]> {
-    return (await import("./maintenance/drop.js")).drop(this.store, table, options);
+  async drop(table: TableDefinition | string, options?: DropOptions): Promise<LocationInfo[]> {
+    return (await import("./maintenance/drop.js")).drop(this.store, nameOf(table), options);
   }
 
   /** Makes a folder a checked copy of this database, copying only what it lacks. Writers may go on. */
@@ -55,13 +59,16 @@ export class Database extends DatabaseCore {
   }
 
   /** Checks every checksum and invariant of a table, or of all of them. It only reads, and writers may go on. */
-  async verify(table?: string): Promise<VerifyResult> {
-    return (await import("./maintenance/verify.js")).verify(this.store, table);
+  async verify(table?: TableDefinition | string): Promise<VerifyResult> {
+    return (await import("./maintenance/verify.js")).verify(
+      this.store,
+      table === undefined ? undefined : nameOf(table),
+    );
   }
 
   /** Makes a damaged table whole from what can be shown to be good, moves the rest aside, and says what was lost. */
-  async repair(table: string): Promise<Repair[]> {
-    return (await import("./maintenance/repair.js")).repair(this.store, table);
+  async repair(table: TableDefinition | string): Promise<Repair[]> {
+    return (await import("./maintenance/repair.js")).repair(this.store, nameOf(table));
   }
 }
 

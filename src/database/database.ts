@@ -6,7 +6,7 @@ import { LocalStore, type StoreOptions } from "../locations/store.js";
 import { WatchingTableLocationProvider } from "../locations/watching-provider.js";
 import { Query } from "../query/query.js";
 import { Stored } from "../query/steps/stored.js";
-import { splitTableName, TableDefinition } from "../schema/definition.js";
+import { nameOf, splitTableName, TableDefinition } from "../schema/definition.js";
 import { checkOptions } from "../schema/options.js";
 import type { Columns } from "../schema/row-types.js";
 import { type TableInfo, tableInfo } from "./info.js";
@@ -98,9 +98,9 @@ export class DatabaseCore implements AsyncDisposable {
   }
 
   /** Describes every table, or just one. */
-  async info(table?: string): Promise<TableInfo[]> {
+  async info(table?: TableDefinition | string): Promise<TableInfo[]> {
     const { store } = this;
-    return (table === undefined ? store.catalog.names() : [table]).map((name) => tableInfo(store, name));
+    return (table === undefined ? store.catalog.names() : [nameOf(table)]).map((name) => tableInfo(store, name));
   }
 
   /** Closes its writers, ends its followers and imports, and gives up its files. */

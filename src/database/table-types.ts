@@ -30,7 +30,10 @@ type Operand<C extends Columns, Text extends string> = Text extends keyof C
     ? C[Name]
     : unknown;
 
-type SumOf<Spec> = Spec extends "float32" | "float64"
+/** The type of a column once it may hold nulls. */
+type Nullable<Spec> = Spec extends "count" ? "float64" : Spec;
+
+type SumOf<Spec> = Spec extends "float32" | "float64" | "count"
   ? "float64"
   : Spec extends "decimal"
     ? "decimal"
@@ -38,16 +41,15 @@ type SumOf<Spec> = Spec extends "float32" | "float64"
       ? "int64"
       : unknown;
 
-type AggregateOf<
-  C extends Columns,
-  Text,
-> = Text extends `${"count" | "countDistinct" | "avg" | "std" | "wavg"}(${string})`
-  ? "float64"
-  : Text extends `sum(${infer Argument})`
-    ? SumOf<Operand<C, Argument>>
-    : Text extends `${"min" | "max" | "first" | "last"}(${infer Argument})`
-      ? Operand<C, Argument>
-      : unknown;
+type AggregateOf<C extends Columns, Text> = Text extends `${"count" | "countDistinct"}(${string})`
+  ? "count"
+  : Text extends `${"avg" | "std" | "wavg"}(${string})`
+    ? "float64"
+    : Text extends `sum(${infer Argument})`
+      ? SumOf<Operand<C, Argument>>
+      : Text extends `${"min" | "max" | "first" | "last"}(${infer Argument})`
+        ? Nullable<Operand<C, Argument>>
+        : unknown;
 
 /** The columns that `aggregate` gives. */
 export type Aggregated<C extends Columns, Key extends keyof C, Aggregates> = Flat<
@@ -60,5 +62,6 @@ export type Derived<C extends Columns, Values> = Flat<
 >;
 
 /** The columns that `asOf` gives. A table's name is not part of its type, so any prefix stands for it. */
-export type Joined<C extends Columns, Other extends Columns, By extends string> = C &
-  Omit<Other, keyof C> & { [Name in Exclude<NameOf<C> & NameOf<Other>, By> as `${string}_${Name}`]: Other[Name] };
+export type Joined<C extends Columns, Other extends Columns, By extends string> = C & {
+  [Name in keyof Other as Exclude<Name, keyof C>]: Nullable<Other[Name]>;
+} & { [Name in Exclude<NameOf<C> & NameOf<Other>, By> as `${string}_${Name}`]: Nullable<Other[Name]> };

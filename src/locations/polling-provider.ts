@@ -35,7 +35,7 @@ export class PollingTableLocationProvider extends TableLocationProvider {
   protected readonly store: LocalStore;
   /** @internal */
   protected readonly sites: SiteList;
-  /** Whether the writers are on this machine. */
+  /** @internal Whether the writers are on this machine. */
   protected readonly sharesCache: boolean = false;
   readonly #history: HistorySites;
   #intervalMillis: number;

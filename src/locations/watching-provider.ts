@@ -16,6 +16,7 @@ const MOST_WATCHED = 128;
  * are enough however many locations there are.
  */
 export class WatchingTableLocationProvider extends PollingTableLocationProvider {
+  /** @internal */
   protected override readonly sharesCache = true;
   #stopWatchingLocks: (() => void) | undefined;
   readonly #watches = new Map<Site, () => void>();

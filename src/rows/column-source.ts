@@ -25,13 +25,13 @@ export interface ColumnReader {
    * a few other columns are read, and must not be written to.
    */
   stage?(rows: RowSlice): number | undefined;
-  /** Figures that cover these rows, and perhaps others of their block. */
+  /** @internal Figures that cover these rows, and perhaps others of their block. */
   figures?(rows: RowSlice): Figures | undefined;
   /** The one stored value, or null, that all these rows are known to have. */
   constant?(rows: RowSlice): { readonly stored: unknown } | undefined;
-  /** The dictionary of these rows, if they are all ids in one, and a reader of those ids as an int32 column. */
+  /** @internal The dictionary of these rows, if they are all ids in one, and a reader of those ids as an int32 column. */
   symbols?(rows: RowSlice): { readonly dictionary: Dictionary; readonly ids: ColumnReader } | undefined;
-  /** The UTF-8 of every row in the span of a string column, whatever the mask. It is valid until anything else is read. */
+  /** @internal The UTF-8 of every row in a string column's span, whatever the mask. It is valid until the next read. */
   texts?(rows: RowSlice): EncodedValues | undefined;
 }
 

@@ -13,39 +13,46 @@ export type StoredTypeSpec =
  */
 interface TypeOf<Stored> {
   readonly name: string;
+  /** @internal */
   readonly spec: StoredTypeSpec;
-  /** What `store` takes, for error messages. */
+  /** @internal What `store` takes, for error messages. */
   readonly accepts: string;
   store(value: unknown): Stored | undefined;
   load(stored: Stored): unknown;
-  /** Reads what `print` writes. A time that names no zone is read in `zone`. */
+  /** @internal Reads what `print` writes. A time that names no zone is read in `zone`. */
   parse(text: string, zone: Zone): Stored | undefined;
+  /** @internal */
   print(stored: Stored, zone: Zone): string;
-  /** The value as JSON text. */
+  /** @internal The value as JSON text. */
   json(stored: Stored, zone: Zone): string;
 }
 
 /** A type whose values are one machine number each. */
 export interface FixedType extends TypeOf<Scalar> {
   readonly kind: "fixed";
+  /** @internal */
   readonly layout: "numbers";
+  /** @internal */
   readonly lane: Lane;
 }
 
 /** A type whose values are runs of bytes. */
 export interface VariableType<Stored = unknown> extends TypeOf<Stored> {
   readonly kind: "variable";
+  /** @internal */
   readonly layout: "offsets" | "records" | "symbolSets";
-  /** In the `records` layout, the length of every value. */
+  /** The length of every value, if a codec fixes it. */
   readonly width?: number;
-  /** The value's bytes. Text stands for its UTF-8. */
+  /** @internal The value's bytes. Text stands for its UTF-8. */
   encode(stored: Stored): Uint8Array | string;
+  /** @internal */
   decode(bytes: Buffer, start: number, end: number): Stored;
 }
 
 /** Text that is kept once per location, in a dictionary. */
 export interface SymbolType extends TypeOf<string> {
   readonly kind: "symbol";
+  /** @internal */
   readonly layout: "symbols";
   /** Text past this many distinct values is stored row by row. Without it, the dictionary takes everything. */
   readonly maxSymbols?: number;

@@ -50,9 +50,9 @@ export class TableDefinition<C extends Columns = Columns> implements TableName {
   readonly table: string;
   /** Every column, the partition column included. */
   readonly columns: readonly ColumnDefinition[];
-  /** The columns that have files: all but the partition column, whose value is in a location's path. */
+  /** @internal The columns that have files: all but the partition column, whose value is in a location's path. */
   readonly storedColumns: readonly ColumnDefinition[];
-  /** The columns that a writer supplies: all but a derived partition column. */
+  /** @internal The columns that a writer supplies: all but a derived partition column. */
   readonly inputColumns: readonly ColumnDefinition[];
   readonly partitionBy: Partitioning | undefined;
   /** The id of the zone that governs partitions, bins and the times in expressions. */
@@ -95,7 +95,7 @@ export class TableDefinition<C extends Columns = Columns> implements TableName {
     return column;
   }
 
-  /** The definition as it is stored. */
+  /** @internal The definition as it is stored. */
   toJSON(): DefinitionData {
     const columns = this.columns.map(({ id, name, type }) => ({ id, name, type: type.spec }));
     const indexes = this.indexes.length > 0 ? this.indexes : undefined;
@@ -104,6 +104,9 @@ export class TableDefinition<C extends Columns = Columns> implements TableName {
     return { name, columns, partitionBy, zone, time, indexes, nextColumnId };
   }
 }
+
+/** The columns of a definition, to name the types that follow from it, as in `Row<ColumnsOf<typeof Trades>>`. */
+export type ColumnsOf<Definition> = Definition extends TableDefinition<infer C> ? C : never;
 
 /** A definition with these indexes as well as its own. */
 export function withIndexes<C extends Columns>(definition: TableDefinition<C>, indexes: Indexes): TableDefinition<C> {
@@ -114,6 +117,11 @@ export function withIndexes<C extends Columns>(definition: TableDefinition<C>, i
 /** Whether a column of this type can be a table's time column. */
 export function isTime(type: ColumnType): boolean {
   return type === COLUMN_TYPES.instant || type === COLUMN_TYPES.date;
+}
+
+/** The name of a table that is given by its name or by its definition. */
+export function nameOf(table: TableDefinition | string): string {
+  return table instanceof TableDefinition ? table.name : table;
 }
 
 /** Splits `Namespace.Table` at its first dot. A bare name is in the namespace `Main`. */

@@ -27,6 +27,7 @@ interface Reads extends Primitives, Arrays {
   symbolSet: string[];
   bytes: Uint8Array;
   json: JsonValue;
+  count: number;
 }
 
 interface AlsoWrites {
@@ -35,6 +36,11 @@ interface AlsoWrites {
   date: { toEpochDay(): number };
   time: { toNanoOfDay(): number };
   symbolSet: ReadonlySet<string> | readonly string[];
+  /** Not only `JsonValue`, which no value of an interface type is. What JSON cannot hold is refused when it is appended. */
+  json: object;
+  "boolean[]": readonly (boolean | null)[];
+  "char[]": readonly (string | null)[];
+  "string[]": readonly (string | null)[];
   "int8[]": ArrayLike<number | null>;
   "int16[]": ArrayLike<number | null>;
   "int32[]": ArrayLike<number | null>;
@@ -52,9 +58,10 @@ interface TypedArrays {
   instant: BigInt64Array;
   float32: Float32Array;
   float64: Float64Array;
+  count: Float64Array;
 }
 
-/** Column names and their types, as the type system sees a table. */
+/** Column names and their types, as the type system sees a table. `count` stands for a float64 that is never null. */
 export type Columns = Readonly<Record<string, unknown>>;
 
 /** What a column of this type reads as, when it is not null. */
@@ -69,7 +76,9 @@ export type ValueOf<Spec> = Spec extends keyof Reads
 type InputOf<Spec> = ValueOf<Spec> | (Spec extends keyof AlsoWrites ? AlsoWrites[Spec] : never) | null | undefined;
 
 /** A row as it is read. */
-export type Row<C extends Columns> = { -readonly [Name in keyof C]: ValueOf<C[Name]> | null };
+export type Row<C extends Columns> = {
+  -readonly [Name in keyof C]: C[Name] extends "count" ? number : ValueOf<C[Name]> | null;
+};
 
 /** A row as it is appended. A column that is left out is null. */
 export type RowInput<C extends Columns> = { readonly [Name in keyof C]?: InputOf<C[Name]> };

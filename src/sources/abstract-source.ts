@@ -180,6 +180,7 @@ export class ColumnSourceView extends AbstractColumnSource {
     this.#read(into, at, rows.count, (chunk, start) => this.source.fill(chunk, start, rows));
   }
 
+  /** @internal */
   figures(rows: RowSlice): Figures | undefined {
     return this.#convert ? undefined : this.source.figures?.(rows);
   }

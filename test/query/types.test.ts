@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { fileURLToPath } from "node:url";
 import { expect, expectTypeOf, test } from "vitest";
-import { type Database, defineTable } from "../../src/index.js";
+import { type ColumnsOf, type Database, defineTable, type Writer } from "../../src/index.js";
 
 const partitionBy = { column: "Date", from: "Timestamp" } as const;
 const Trades = defineTable({
@@ -10,6 +10,12 @@ const Trades = defineTable({
   partitionBy,
 });
 const Quotes = defineTable({ name: "Quotes", columns: { Timestamp: "instant", Sym: "symbol", Bid: "float32" } });
+const Orders = defineTable({ name: "Orders", columns: { Order: "json", Notes: "string[]" } });
+
+interface Order {
+  readonly id: number;
+  readonly legs: readonly Order[];
+}
 
 type Rows<Values> = { [Name in keyof Values]: Values[Name] | null }[];
 
@@ -29,8 +35,21 @@ export async function promises(db: Database): Promise<void> {
     columns: { Vwap: "wavg(Price, Size)", Volume: "sum(Size)", Count: "count()", Last: "last(Timestamp)" },
   });
   expectTypeOf(await bars.toRows()).toEqualTypeOf<
-    Rows<{ Timestamp: bigint; Sym: string; Vwap: number; Volume: bigint; Count: number; Last: bigint }>
+    {
+      Timestamp: bigint | null;
+      Sym: string | null;
+      Vwap: number | null;
+      Volume: bigint | null;
+      Count: number;
+      Last: bigint | null;
+    }[]
   >();
+  expectTypeOf(await bars.select("Count").toColumns()).toEqualTypeOf<{ Count: Float64Array }>();
+  // A count is null where it is missing: among no rows, or with no match.
+  expectTypeOf(await bars.aggregate({ columns: { Most: "max(Count)", All: "sum(Count)" } }).toRows()).toEqualTypeOf<
+    Rows<{ Most: number; All: number }>
+  >();
+  expectTypeOf(await quotes.asOf(bars).select("Count").toRows()).toEqualTypeOf<Rows<{ Count: number }>>();
   for await (const { modified } of bars.select("Volume").follow()) {
     expectTypeOf(await modified.toRows()).toEqualTypeOf<Rows<{ Volume: bigint }>>();
   }
@@ -56,6 +75,12 @@ export async function promises(db: Database): Promise<void> {
         .toRows()
     )[0].Name,
   ).toBeUnknown();
+
+  const orders: Writer<ColumnsOf<typeof Orders>> = await db.writer(Orders);
+  const order: Order = { id: 1, legs: [] };
+  orders.append({ Order: order, Notes: ["a", null] as const });
+  // @ts-expect-error: JSON has no bigint
+  orders.append({ Order: 1n });
 
   // @ts-expect-error: no such column
   trades.select("Prise");

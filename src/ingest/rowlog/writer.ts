@@ -66,7 +66,7 @@ export class RowLogWriter<C extends Columns = Columns> implements AsyncDisposabl
   }
 
   /** Runs `work`, which must be synchronous, and returns its result. Its rows are imported together or not at all. */
-  transaction<Result>(work: () => Result): Result {
+  transaction<Result>(work: () => Result extends PromiseLike<unknown> ? never : Result): Result {
     this.#checkOpen();
     const buffer = this.#buffer;
     if (buffer.inTransaction) throw new SplayedError("BAD_STATE", "Transactions do not nest. Append in the outer one.");

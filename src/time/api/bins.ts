@@ -10,7 +10,7 @@ import { SECOND } from "./units.js";
 type Length = Long | Duration | null;
 
 /** A function that moves a time onto a grid: every `interval` from the epoch, shifted by `offset`. */
-export type Binner = <T extends DateTime | null, I extends Length, O extends Length = bigint>(
+type Binner = <T extends DateTime | null, I extends Length, O extends Length = bigint>(
   time: T,
   interval: I,
   offset?: O,

@@ -25,7 +25,7 @@ import { DAY } from "./units.js";
 export type TimeLike = DateTime | Date | Instant | OffsetDateTime | string;
 
 /** A conversion of a time that looks at it in `zone`, or else in its own zone, or else in the default zone. */
-export type LocalConversion<Result> = <T extends TimeLike | Result | null, Z extends ZoneLike | null = ZoneLike>(
+type LocalConversion<Result> = <T extends TimeLike | Result | null, Z extends ZoneLike | null = ZoneLike>(
   value: T,
   zone?: Z,
 ) => Result | NullIf<T | Z>;
