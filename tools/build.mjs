@@ -3,8 +3,18 @@
 // usage: build.mjs [--if-stale]
 import { execSync, spawn } from "node:child_process";
 import { once } from "node:events";
-import { chmodSync, copyFileSync, existsSync, mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { isAbsolute, join } from "node:path";
+import {
+  chmodSync,
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
+import { dirname, isAbsolute, join, normalize } from "node:path";
 import { fileURLToPath } from "node:url";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
@@ -15,9 +25,11 @@ const PAGE = "watcher/page";
 // Standard output is left alone, since `npm start -- query …` writes data there.
 const stdio = ["ignore", 2, 2];
 
+const pathsUnder = (folder) => readdirSync(folder, { recursive: true }).map((name) => join(folder, name));
+
 function isStale() {
   if (!existsSync(STAMP)) return true;
-  const inputs = ["tsconfig.json", "src", ...readdirSync("src", { recursive: true }).map((name) => join("src", name))];
+  const inputs = ["tsconfig.json", "tools/build.mjs", "src", ...pathsUnder("src")];
   return inputs.some((path) => statSync(path).mtimeMs > statSync(STAMP).mtimeMs);
 }
 
@@ -52,7 +64,23 @@ async function bundleCommand() {
   chmodSync("dist/cli/main.js", 0o755);
 }
 
-if (!existsSync("node_modules/typescript")) execSync("npm ci --include=dev", { stdio });
+/** Keeps only the declarations that an entry point leads to. */
+function pruneDeclarations() {
+  const declarationsOf = (script) => normalize(script).replace(/\.js$/, ".d.ts");
+  const { exports } = JSON.parse(readFileSync("package.json", "utf8"));
+  const reached = new Set(Object.values(exports).map(declarationsOf));
+  for (const file of reached) {
+    for (const [, target] of readFileSync(file, "utf8").matchAll(/(?:from |import\()"(\.[^"]*)"/g)) {
+      reached.add(declarationsOf(join(dirname(file), target)));
+    }
+  }
+  for (const path of pathsUnder("dist")) if (path.endsWith(".d.ts") && !reached.has(path)) rmSync(path);
+}
+
+// The flags undo those of an npm that is running this script, which would otherwise be inherited.
+if (!existsSync("node_modules/typescript")) {
+  execSync("npm ci --include=dev --ignore-scripts --no-global --no-dry-run", { stdio });
+}
 
 if (!process.argv.includes("--if-stale") || isStale()) {
   console.error("Building splayed…");
@@ -62,5 +90,6 @@ if (!process.argv.includes("--if-stale") || isStale()) {
     copyFileSync(join("src", PAGE, name), join("dist", PAGE, name));
   }
   await bundleCommand();
+  pruneDeclarations();
   writeFileSync(STAMP, "");
 }

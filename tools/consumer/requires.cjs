@@ -1,0 +1,1 @@
+require("./round-trip.cjs")(require("splayed"), require("splayed/time"), require("splayed/engine"));
