@@ -221,9 +221,7 @@ export class LocalAppendableColumn implements AsyncDisposable {
         { column },
       );
     }
-    if (this.length + count <= MAX_LOCATION_ROWS) return;
-    const message = `Column ${quote(column)} cannot take ${count} more values: a location may have 4,294,967,296 rows.`;
-    throw new SplayedError("LIMIT", `${message} Partition by a finer unit, or add a stream.`, { column });
+    checkRowLimit(this.length + count, column);
   }
 
   #addStored(count: number, storedAt: (index: number) => unknown): void {
@@ -242,4 +240,11 @@ export class LocalAppendableColumn implements AsyncDisposable {
     const reason = this.inTransaction ? "it is in its table's transaction" : "none was started";
     return new SplayedError("BAD_STATE", `Cannot ${action} a transaction on column ${quote(this.name)}: ${reason}.`);
   }
+}
+
+/** @internal Throws if a location, or this column of it, cannot have so many rows. */
+export function checkRowLimit(rows: number, column?: string): void {
+  if (rows <= MAX_LOCATION_ROWS) return;
+  const message = "A location may have 4,294,967,296 rows. Partition by a finer unit, or add a stream.";
+  throw new SplayedError("LIMIT", message, { column });
 }

@@ -1,24 +1,17 @@
 import { quote, SplayedError } from "../errors.js";
-import {
-  type ImportDetails,
-  type LocationDescription,
-  MAX_LOCATION_ROWS,
-  type SortColumn,
-} from "../format/checkpoint.js";
+import type { ImportDetails, LocationDescription, SortColumn } from "../format/checkpoint.js";
 import type { ColumnState } from "../format/column-state.js";
 import type { TableLocationKey } from "../locations/location-key.js";
 import type { ColumnData, RowBatch } from "../rows/row-batch.js";
 import type { TableDefinition } from "../schema/definition.js";
 import { checkIndexes, type Indexes, isKeyType, joinIndexes } from "../schema/indexes.js";
-import { checkOptions } from "../schema/options.js";
 import { unknownColumn } from "../schema/suggest.js";
-import { type ColumnOwner, LocalAppendableColumn } from "./appendable-column.js";
+import { type ColumnOwner, checkRowLimit, LocalAppendableColumn } from "./appendable-column.js";
 import { ColumnBuffer } from "./column-buffer.js";
 import { ColumnWriter } from "./column-writer.js";
-import type { LocationCommit, Numbered } from "./location-commit.js";
+import { CommitSteps, type StagedCommit } from "./commit-steps.js";
+import type { LocationCommit } from "./location-commit.js";
 import { type AppendOptions, prepareLocation } from "./prepare-location.js";
-import { SharedRun } from "./shared-run.js";
-import type { Staged } from "./staging.js";
 import { Upkeep } from "./upkeep.js";
 import { keyOf, type WritableTableLocation } from "./writable-location.js";
 import type { WriteGuard } from "./write-guard.js";
@@ -28,13 +21,6 @@ export interface ImportState {
   readonly details: ImportDetails;
   /** Called when the state is set, with the location that it will be saved in. */
   onResume?(key: TableLocationKey): void;
-}
-
-/** @internal A checkpoint that is one rename from being in force. */
-export interface StagedCommit extends Staged {
-  /** Keeps it even if the table is released, because a record of intent may name it. */
-  promise(): void;
-  publish(): void;
 }
 
 /** What a transaction changes, and an abort takes back. */
@@ -55,34 +41,24 @@ export class LocalAppendableTable implements AsyncDisposable {
   readonly key: TableLocationKey;
   /** Every column but the partition column, by name. */
   readonly columns: ReadonlyMap<string, LocalAppendableColumn>;
-  readonly #writeThrough: boolean;
   readonly #upkeep: Upkeep;
   readonly #guard: WriteGuard;
   readonly #commit: LocationCommit;
   readonly #buffers: readonly ColumnBuffer[];
-  readonly #forces = new SharedRun(() => this.#force());
+  readonly #steps: CommitSteps;
   /** Differs from `#finished` only within a transaction. */
   #current: Contents;
   #finished: Contents;
   #inTransaction = false;
-  /** What the last flush covered, and its checkpoint. Each later step catches up with the one before. */
+  /** What the last flush covered. */
   #flushedContents: Contents | undefined;
-  #flushed: Numbered | undefined;
-  #prepared: Numbered | undefined;
-  #forced: Numbered | undefined;
-  #wantsFilesSynced = false;
 
   /** Pass the definition that `store.catalog.register` returns, if the table is to be opened by name. */
   constructor(definition: TableDefinition, location: WritableTableLocation, options: AppendOptions) {
     this.key = keyOf(definition, location);
-    const { guard, commit, checkpoint, isInForce } = prepareLocation(
-      location.store,
-      definition,
-      this.key,
-      checked(options),
-    );
+    const { guard, commit, checkpoint, isInForce } = prepareLocation(location.store, definition, this.key, options);
     this.definition = checkpoint.description.definition;
-    this.#writeThrough = options.writeThrough ?? false;
+    this.#steps = new CommitSteps(commit, guard, options.writeThrough ?? false);
     this.#upkeep = new Upkeep(location.store, commit.folder, checkpoint);
     this.#guard = guard;
     this.#commit = commit;
@@ -100,10 +76,7 @@ export class LocalAppendableTable implements AsyncDisposable {
       inTransaction: () => this.#inTransaction,
       checkOpen: () => guard.check(),
       release: () => this.release(),
-      syncFiles: () => {
-        this.#wantsFilesSynced = true;
-        return this.#forces.run();
-      },
+      syncFiles: () => this.#steps.forceFiles(),
     };
     this.columns = new Map(
       storedColumns.map((column, index) => [
@@ -120,12 +93,7 @@ export class LocalAppendableTable implements AsyncDisposable {
 
   /** Does ahead of time what the constructor would do to the location. Returns the number of rows that readers see. */
   static prepareLocation(definition: TableDefinition, location: WritableTableLocation, options: AppendOptions): number {
-    const { commit, visibleRows } = prepareLocation(
-      location.store,
-      definition,
-      keyOf(definition, location),
-      checked(options),
-    );
+    const { commit, visibleRows } = prepareLocation(location.store, definition, keyOf(definition, location), options);
     commit.release();
     return visibleRows;
   }
@@ -146,7 +114,7 @@ export class LocalAppendableTable implements AsyncDisposable {
 
   /** Whether there is nothing that a flush and a force would add. */
   get isForced(): boolean {
-    return this.#current === this.#flushedContents && this.#flushed === this.#forced && !this.#forces.isRunning;
+    return this.#current === this.#flushedContents && this.#steps.isForced;
   }
 
   /** The column with this name. */
@@ -241,9 +209,8 @@ export class LocalAppendableTable implements AsyncDisposable {
       if (this.#flushedContents === this.#finished) return;
       const { size, description } = this.#finished;
       const columns = this.#buffers.map(({ accepted }) => accepted.state as ColumnState);
-      this.#flushed = this.#commit.number(this.#upkeep.next(size, description, columns));
+      this.#steps.flush(this.#upkeep.next(size, description, columns));
       this.#flushedContents = this.#finished;
-      if (this.#writeThrough) this.#commit.flush(this.#flushed);
     });
   }
 
@@ -251,18 +218,18 @@ export class LocalAppendableTable implements AsyncDisposable {
   prepareCheckpoint(): void {
     this.#guard.check();
     if (!this.#inTransaction) this.#checkLengths(this.size);
-    this.#prepared = this.#flushed;
+    this.#steps.prepare();
   }
 
   /** Makes the prepared checkpoint permanent. It does not flush. Appends may go on, and waiting forces share a sync. */
   force(): Promise<void> {
-    return this.#forces.run();
+    return this.#steps.force();
   }
 
   /** Forces if a prepared checkpoint is waiting for it, and says whether one was. */
   async maybeForce(): Promise<boolean> {
     this.#guard.check();
-    if (this.#prepared === this.#forced) return false;
+    if (!this.#steps.hasPrepared) return false;
     await this.force();
     return true;
   }
@@ -310,29 +277,8 @@ export class LocalAppendableTable implements AsyncDisposable {
   }
 
   /** @internal The first half of a force without write-through. Undefined if there is nothing to publish. */
-  async stage(): Promise<StagedCommit | undefined> {
-    const numbered = this.#prepared;
-    if (!numbered || numbered === this.#forced) return undefined;
-    await this.#commit.syncFiles();
-    const staged = this.#commit.stage(numbered);
-    const publish = (): void => {
-      this.#commit.publish(numbered, staged);
-      this.#forced = numbered;
-    };
-    return { ...staged, promise: () => this.#commit.promise(), publish };
-  }
-
-  async #force(): Promise<void> {
-    this.#guard.check();
-    if (this.#wantsFilesSynced) {
-      this.#wantsFilesSynced = false;
-      await this.#commit.syncFiles();
-    }
-    const numbered = this.#prepared;
-    if (!numbered || numbered === this.#forced) return;
-    if (this.#writeThrough) await this.#commit.force(numbered);
-    else (await this.stage())?.publish();
-    this.#forced = numbered;
+  stage(): Promise<StagedCommit | undefined> {
+    return this.#steps.stage();
   }
 
   #describe(changes: Partial<LocationDescription>): void {
@@ -373,23 +319,4 @@ export class LocalAppendableTable implements AsyncDisposable {
       throw new SplayedError("BAD_STATE", message, { table: this.definition.name, column: name });
     }
   }
-}
-
-function checked(options: AppendOptions): AppendOptions {
-  const { isRepair: _, ...given } = Object(options) as AppendOptions;
-  checkOptions(
-    options?.isRepair ? given : options,
-    ["mode", "writeThrough", "skipPrepare", "evolve"],
-    "LocalAppendableTable",
-  );
-  if (options.mode === "append" || options.mode === "replace") return options;
-  throw new SplayedError("BAD_ARGUMENT", `The mode is ${quote(options.mode)}. Say "append" or "replace".`);
-}
-
-function checkRowLimit(size: number): void {
-  if (size <= MAX_LOCATION_ROWS) return;
-  throw new SplayedError(
-    "LIMIT",
-    "A location may have 4,294,967,296 rows. Partition by a finer unit, or add a stream.",
-  );
 }

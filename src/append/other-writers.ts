@@ -1,28 +1,9 @@
-import { join } from "node:path";
 import { hasCode, quote, SplayedError } from "../errors.js";
 import { LOCK_NAMES, type LocationAddress, parseLocationLock } from "../format/layout.js";
-import { decodeName } from "../format/names.js";
-import { newestOf, type SlotRecord } from "../format/slots.js";
-import { decodeStreamRecord, type StreamRecord } from "../format/stream-record.js";
-import { readSlots } from "../locations/size-file.js";
 import type { LocalStore } from "../locations/store.js";
-import type { TableDefinition, TableName } from "../schema/definition.js";
+import type { TableDefinition } from "../schema/definition.js";
 import { isStillStaged, stagedSizeFile } from "./staging.js";
-
-/** The records of a table's streams as they are now, by stream. */
-export function streamRecords(store: LocalStore, table: TableName): Map<string, StreamRecord> {
-  const folder = store.layout(table).streamsFolder;
-  const records = new Map<string, StreamRecord>();
-  for (const name of store.files.list(folder)) {
-    const [file, stream] = [
-      join(folder, name),
-      name.endsWith(".stream") && decodeName(name.slice(0, -".stream".length)),
-    ];
-    const slots = stream ? readSlots(store.files, file) : undefined;
-    if (slots && stream) records.set(stream, decodeStreamRecord((newestOf(slots) as SlotRecord).payload, file));
-  }
-  return records;
-}
+import { streamRecords } from "./stream-records.js";
 
 /** Opening a location clears away what is staged there, which must not be part of an import that has been decided. */
 export function refuseDecided(store: LocalStore, table: TableDefinition, { stream, partition }: LocationAddress): void {

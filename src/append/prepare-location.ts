@@ -1,8 +1,9 @@
-import { SplayedError } from "../errors.js";
+import { quote, SplayedError } from "../errors.js";
 import type { Checkpoint } from "../format/checkpoint.js";
 import type { TableLocationKey } from "../locations/location-key.js";
 import type { LocalStore } from "../locations/store.js";
 import { reconcile, type TableDefinition } from "../schema/definition.js";
+import { checkOptions } from "../schema/options.js";
 import { emptyCheckpoint, evolve } from "./editions.js";
 import { LocationCommit } from "./location-commit.js";
 import { refuseDecided } from "./other-writers.js";
@@ -44,6 +45,7 @@ export function prepareLocation(
   key: TableLocationKey,
   options: AppendOptions,
 ): Prepared {
+  checkAppendOptions(options);
   const { writeThrough = false } = options;
   const home = store.layout(definition).locationFolder(key);
   const guard = new WriteGuard(lockLocation(store, definition, key), describeLocation(definition, key));
@@ -84,4 +86,15 @@ export function prepareLocation(
     guard.release();
     throw error;
   }
+}
+
+function checkAppendOptions(options: AppendOptions): void {
+  const { isRepair: _, ...given } = Object(options) as AppendOptions;
+  checkOptions(
+    options?.isRepair ? given : options,
+    ["mode", "writeThrough", "skipPrepare", "evolve"],
+    "LocalAppendableTable",
+  );
+  if (options.mode === "append" || options.mode === "replace") return;
+  throw new SplayedError("BAD_ARGUMENT", `The mode is ${quote(options.mode)}. Say "append" or "replace".`);
 }

@@ -1,16 +1,16 @@
 import { dirname } from "node:path";
 import { hasCode, quote } from "../errors.js";
 import { LOCK_NAMES } from "../format/layout.js";
-import { decodeName } from "../format/names.js";
-import { newestOf, type SlotRecord } from "../format/slots.js";
-import { decodeStreamRecord, encodeStreamRecord, type Intent, type StreamRecord } from "../format/stream-record.js";
+import { encodeName } from "../format/names.js";
+import type { SlotRecord } from "../format/slots.js";
+import { encodeStreamRecord, type Intent, type StreamRecord } from "../format/stream-record.js";
 import { checkPathName } from "../locations/catalog.js";
-import { readSlots } from "../locations/size-file.js";
 import type { LocalStore } from "../locations/store.js";
-import type { TableName } from "../schema/definition.js";
+import type { TableDefinition, TableName } from "../schema/definition.js";
 import type { JsonValue } from "../schema/row-types.js";
 import { SlotFile, settledSlotFile } from "./slot-file.js";
 import { completeStaged } from "./staging.js";
+import { readStreamFile, recordedStreams } from "./stream-records.js";
 import { checkStream, lockLocation } from "./writable-location.js";
 import { WriteGuard } from "./write-guard.js";
 
@@ -26,20 +26,23 @@ export class TableStream {
   /** Present once this writer has written the file whole, which it does before it updates it in place. */
   #slots: SlotFile | undefined;
 
-  constructor(store: LocalStore, table: TableName, name: string) {
+  /** Given a `definition`, it registers that before it reads the record. */
+  constructor(store: LocalStore, table: TableName, name: string, definition?: TableDefinition) {
     const layout = store.layout(table);
     this.store = store;
     this.table = table;
     this.name = checkStream(name);
     this.#file = layout.streamFile(name);
-    checkPathName(name, "stream", [...store.files.list(layout.partitionsFolder), ...this.#recordedStreams()]);
+    const recorded = recordedStreams(store, table).map(encodeName);
+    checkPathName(name, "stream", [...store.files.list(layout.partitionsFolder), ...recorded]);
     if (store.files.kindOf(layout.definitionFile) === "missing") store.catalog.checkNewName(table);
 
     const subject = `stream ${quote(name)} of table ${quote(`${table.namespace}.${table.table}`)}`;
     this.#guard = new WriteGuard(store.lock(table, LOCK_NAMES.stream(name), subject), subject);
     try {
-      // Whoever is altering or dropping the table has looked for writers already, and must finish first.
-      store.catalog.whileLocked(table, () => {});
+      // Both wait for the definition's lock: whoever is altering or dropping the table has looked for writers already.
+      if (definition) store.catalog.register(definition);
+      else store.catalog.whileLocked(table, () => {});
       this.#load();
     } catch (error) {
       this.release();
@@ -76,7 +79,7 @@ export class TableStream {
 
   /** Completes what dead writers of other streams had decided, before a location that they share is opened. */
   completeOtherStreams(): void {
-    for (const name of this.#recordedStreams().flatMap((encoded) => decodeName(encoded) ?? [])) {
+    for (const name of recordedStreams(this.store, this.table)) {
       try {
         if (name !== this.name) new TableStream(this.store, this.table, name).release();
       } catch (error) {
@@ -106,23 +109,15 @@ export class TableStream {
     if (isUndefined) files.prune(locksFolder, root);
   }
 
-  /** The encoded names of the table's streams that have a record. */
-  #recordedStreams(): string[] {
-    const files = this.store.files.list(this.store.layout(this.table).streamsFolder);
-    return files.map((file) => file.replace(/\.stream$/, ""));
-  }
-
   #load(): void {
     const { files } = this.store;
-    const slots = readSlots(files, this.#file);
-    if (!slots) return;
-    const { sequence, payload } = newestOf(slots) as SlotRecord;
-    const found = decodeStreamRecord(payload, this.#file);
+    const found = readStreamFile(files, this.#file);
+    if (!found) return;
     // Its writer may have died before it was permanent, and nothing may be built on a record that could yet be lost.
-    this.#sequence = sequence - 1;
-    this.#replace(found);
+    this.#sequence = found.sequence - 1;
+    this.#replace(found.record);
 
-    const { intent, ...record } = found;
+    const { intent, ...record } = found.record;
     if (!intent) return;
     for (const staged of intent) {
       const lock = lockLocation(this.store, this.table, staged);

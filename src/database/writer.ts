@@ -55,9 +55,9 @@ export class Writer<C extends Columns = Columns> implements AsyncDisposable {
     const flushEvery = checkInterval("flushEvery", options.flushEvery ?? 100);
     const forceEvery = checkInterval("forceEvery", options.forceEvery ?? 1000);
     this.#flushEvery = flushEvery || Infinity;
-    this.#stream = new TableStream(store, definition, options.stream ?? DEFAULT_STREAM);
+    this.#stream = new TableStream(store, definition, options.stream ?? DEFAULT_STREAM, definition);
     try {
-      this.definition = store.catalog.register(definition);
+      this.definition = store.catalog.resolve(definition);
       this.#appender = new StreamAppender(this.#stream, this.definition, { writeThrough: true });
     } catch (error) {
       this.#stream.release();

@@ -1,6 +1,6 @@
 import { basename, dirname, join } from "node:path";
 import type { TableName } from "../schema/definition.js";
-import { encodeName, encodePartition } from "./names.js";
+import { decodeName, encodeName, encodePartition } from "./names.js";
 
 /** The file that holds a location's checkpoint. */
 export const SIZE_FILE = "table.size";
@@ -10,6 +10,8 @@ export const DEFINITIONS_FOLDER = "Definitions";
 export const HISTORY_FOLDER = "History";
 /** The file at the top of a backup that says which database it is of. */
 export const BACKUP_FILE = ".backup.json";
+
+const STREAM_SUFFIX = ".stream";
 
 /** Where a location is within its table. Both are null for the one location of the splayed layout. */
 export interface LocationAddress {
@@ -62,8 +64,13 @@ export class TableLayout {
 
   /** The record of how far a stream has come. */
   streamFile(stream: string): string {
-    return join(this.streamsFolder, `${encodeName(stream)}.stream`);
+    return join(this.streamsFolder, encodeName(stream) + STREAM_SUFFIX);
   }
+}
+
+/** The stream whose record has this file name, or undefined if the file is not ours. */
+export function streamOfFile(name: string): string | undefined {
+  return name.endsWith(STREAM_SUFFIX) ? decodeName(name.slice(0, -STREAM_SUFFIX.length)) || undefined : undefined;
 }
 
 /** Where a generation of the location at `home` is kept for its readers, once it has been merged. */

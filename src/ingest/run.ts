@@ -1,5 +1,5 @@
-import { streamRecords } from "../append/other-writers.js";
 import { StreamAppender } from "../append/stream-appender.js";
+import { streamRecords } from "../append/stream-records.js";
 import { TableStream } from "../append/table-stream.js";
 import { hasCode, quote, SplayedError } from "../errors.js";
 import { CsvKernel } from "../kernels/csv.js";

@@ -8,6 +8,7 @@ import { definitionFrom } from "../schema/define-table.js";
 import { type ColumnDefinition, splitTableName, type TableDefinition } from "../schema/definition.js";
 import { canWiden } from "../schema/evolution.js";
 import { checkOptions } from "../schema/options.js";
+import { completeImports } from "./locks.js";
 
 /** Changes to a table's columns. They are made together, in this order, or not at all. */
 export interface AlterOptions {
@@ -26,7 +27,8 @@ export function alter(store: LocalStore, table: string, options: AlterOptions): 
     throw new SplayedError("BAD_ARGUMENT", 'Write the changes like { drop: ["Note"], add: { Venue: "symbol" } }.');
   }
   const name = splitTableName(table);
-  store.catalog.get(name);
+  // The rows of an import that has been decided count when a column is checked for widening.
+  completeImports(store, store.catalog.get(name).definition);
   store.catalog.update(name, () => {
     const stored = store.catalog.get(name);
     const before = stored.definition;

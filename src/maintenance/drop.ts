@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { refuseWriters, streamRecords } from "../append/other-writers.js";
+import { streamRecords } from "../append/stream-records.js";
 import { TableStream } from "../append/table-stream.js";
 import { type LocationInfo, tableInfo } from "../database/info.js";
 import { quote, SplayedError } from "../errors.js";
@@ -43,10 +43,7 @@ export async function drop(store: LocalStore, table: string, options: DropOption
       await dropPartitions(store, definition, isChosen, options);
       return locations;
     }
-    store.catalog.whileLocked(definition, () => {
-      refuseWriters(store, definition, "dropped");
-      removeTable(store, definition);
-    });
+    removeTable(store, definition);
     return locations;
   });
   if (!isChosen) store.files.prune(store.layout(definition).locksFolder, store.root);

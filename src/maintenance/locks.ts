@@ -1,7 +1,7 @@
-import { streamRecords } from "../append/other-writers.js";
+import { streamRecords } from "../append/stream-records.js";
 import { TableStream } from "../append/table-stream.js";
 import { describeLocation } from "../append/writable-location.js";
-import { hasCode, quote } from "../errors.js";
+import { hasCode, quote, SplayedError } from "../errors.js";
 import { LOCK_NAMES } from "../format/layout.js";
 import type { Lock } from "../io/disk.js";
 import type { Site } from "../locations/site-list.js";
@@ -10,11 +10,27 @@ import type { TableDefinition, TableName } from "../schema/definition.js";
 
 /** Runs a job that changes a table's history. Only one runs at a time, and writers go on. */
 export async function changingHistory<T>(store: LocalStore, table: TableDefinition, job: () => Promise<T>): Promise<T> {
-  const lock = store.lock(table, LOCK_NAMES.history, `the history of table ${quote(table.name)}`);
+  const lock = lockHistory(store, table);
   try {
     return await job();
   } finally {
     lock.release();
+  }
+}
+
+function lockHistory(store: LocalStore, table: TableDefinition): Lock {
+  try {
+    return store.lock(table, LOCK_NAMES.history, `the history of table ${quote(table.name)}`);
+  } catch (error) {
+    if (!hasCode(error, "LOCKED")) throw error;
+    const { pid, host, file } = error;
+    const message = `Process ${pid} on ${quote(host)} is merging, dropping, indexing, repairing or backing up to table ${quote(table.name)}.`;
+    throw new SplayedError("LOCKED", `${message} Try again when it has finished.`, {
+      table: table.name,
+      pid,
+      host,
+      file,
+    });
   }
 }
 

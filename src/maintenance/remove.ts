@@ -1,4 +1,5 @@
 import { basename, dirname, join } from "node:path";
+import { refuseWriters } from "../append/other-writers.js";
 import { MANIFEST_FILE } from "../format/manifest.js";
 import { stagingPath } from "../io/files.js";
 import type { LocalStore } from "../locations/store.js";
@@ -36,14 +37,18 @@ export function removePartition(store: LocalStore, { folder, sites }: Partition)
   removeHistory(store, folder);
 }
 
-/** Deletes a table. The definition goes last, so that a new table of that name never meets what is left of this one. */
+/** Deletes a table, unless a writer is open. It takes the definition's lock itself. */
 export function removeTable(store: LocalStore, definition: TableDefinition): void {
   const { files, root } = store;
   const { streamsFolder, definitionFile } = store.layout(definition);
-  for (const partition of partitionsOf(store, definition)) removePartition(store, partition);
-  for (const path of [streamsFolder, definitionFile]) {
-    files.remove(path);
-    if (files.kindOf(dirname(path)) === "folder") files.syncFolder(dirname(path));
-    files.prune(dirname(path), root);
-  }
+  store.catalog.whileLocked(definition, () => {
+    refuseWriters(store, definition, "dropped");
+    for (const partition of partitionsOf(store, definition)) removePartition(store, partition);
+    // The definition goes last, so that a new table of that name never meets what is left of this one.
+    for (const path of [streamsFolder, definitionFile]) {
+      files.remove(path);
+      if (files.kindOf(dirname(path)) === "folder") files.syncFolder(dirname(path));
+      files.prune(dirname(path), root);
+    }
+  });
 }

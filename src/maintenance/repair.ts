@@ -1,20 +1,18 @@
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { LocalAppendableTable } from "../append/appendable-table.js";
 import { findLocation } from "../append/recovery.js";
 import { isAbsorbed } from "../append/retire.js";
 import { settledSlotFile } from "../append/slot-file.js";
+import { readStreamFile, recordedStreams } from "../append/stream-records.js";
 import { lockLocation } from "../append/writable-location.js";
 import { quote, SplayedError } from "../errors.js";
 import { type Checkpoint, filesOf } from "../format/checkpoint.js";
 import { LOCK_NAMES, SIZE_FILE } from "../format/layout.js";
-import { decodeName } from "../format/names.js";
-import { newestOf, type SlotRecord } from "../format/slots.js";
-import { decodeStreamRecord, encodeStreamRecord } from "../format/stream-record.js";
+import { encodeStreamRecord } from "../format/stream-record.js";
 import { BLOCK_ROWS } from "../kernels/lanes.js";
 import { findManifest } from "../locations/history-location.js";
 import { HistorySites } from "../locations/history-sites.js";
 import { type Site, SiteList } from "../locations/site-list.js";
-import { readSlots } from "../locations/size-file.js";
 import type { LocalStore } from "../locations/store.js";
 import { RowSet } from "../rows/row-set.js";
 import { splitTableName, type TableDefinition, type TableName } from "../schema/definition.js";
@@ -24,7 +22,7 @@ import { decodeBlock, type Inspection, inspectLocation, salvageColumns } from ".
 import { changingHistory, completeImports } from "./locks.js";
 import { addRange, findingOf, type RowRange, unlessDamaged } from "./problem.js";
 import { Aside } from "./set-aside.js";
-import { locationFolders, streamFiles } from "./table-folders.js";
+import { locationFolders } from "./table-folders.js";
 import { inspectDefinition, inspectStream } from "./verify.js";
 
 /** One thing that `repair` did. */
@@ -44,8 +42,8 @@ export async function repair(store: LocalStore, table: string): Promise<Repair[]
   const aside = new Aside(store, name);
   const repairs = repairDefinition(store, name, aside);
   const { definition } = store.catalog.get(name);
-  for (const file of streamFiles(store, store.layout(name).streamsFolder)) {
-    if (inspectStream(store, file).length > 0) repairs.push(repairStream(store, name, file, aside));
+  for (const stream of recordedStreams(store, name)) {
+    if (inspectStream(store, name, stream).length > 0) repairs.push(repairStream(store, name, stream, aside));
   }
   completeImports(store, definition);
   const history = new HistorySites(store, definition);
@@ -90,17 +88,14 @@ function repairDefinition(store: LocalStore, name: TableName, aside: Aside): Rep
   return [{ path, action: "restored the definition from a location's copy", lostRows: [], aside: copy }];
 }
 
-function repairStream(store: LocalStore, name: TableName, path: string, aside: Aside): Repair {
-  const stream = decodeName(path.slice(dirname(path).length + 1, -".stream".length)) ?? "";
+function repairStream(store: LocalStore, name: TableName, stream: string, aside: Aside): Repair {
+  const path = store.layout(name).streamFile(stream);
   const lock = store.lock(name, LOCK_NAMES.stream(stream), `stream ${quote(stream)}`);
   try {
-    const good = unlessDamaged(() => {
-      const { sequence, payload } = newestOf(readSlots(store.files, path) ?? []) as SlotRecord;
-      decodeStreamRecord(payload, path);
-      return settledSlotFile({ sequence, payload });
-    });
+    const good = unlessDamaged(() => readStreamFile(store.files, path));
+    const { sequence = 1, record = {} } = good ?? {};
     const copy = aside.copy(path);
-    store.files.replace(path, good ?? settledSlotFile({ sequence: 1, payload: encodeStreamRecord({}) }));
+    store.files.replace(path, settledSlotFile({ sequence, payload: encodeStreamRecord(record) }));
     const lost = "emptied it: the stream's writer will resume from the start, and files count as never imported";
     return { path, action: good ? "rewrote it from its good slots" : lost, lostRows: [], aside: copy };
   } finally {

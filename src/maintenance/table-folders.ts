@@ -28,9 +28,3 @@ export function locationFolders(store: LocalStore): Map<string, string[]> {
   }
   return byTable;
 }
-
-/** The files of a table's stream records. */
-export function streamFiles(store: LocalStore, streamsFolder: string): string[] {
-  const names = store.files.list(streamsFolder).filter((name) => /^[^.]+\.stream$/.test(name));
-  return names.map((name) => join(streamsFolder, name));
-}

@@ -1,13 +1,11 @@
 import { findLocation } from "../append/recovery.js";
 import { isAbsorbed } from "../append/retire.js";
+import { readStreamFile, recordedStreams } from "../append/stream-records.js";
 import { hasCode } from "../errors.js";
 import type { Manifest } from "../format/manifest.js";
-import { newestOf, type SlotRecord } from "../format/slots.js";
-import { decodeStreamRecord } from "../format/stream-record.js";
 import { damaged } from "../io/io-error.js";
 import { findManifest, HistoryLocation } from "../locations/history-location.js";
 import type { Site } from "../locations/site-list.js";
-import { readSlots } from "../locations/size-file.js";
 import type { LocalStore } from "../locations/store.js";
 import { compareText } from "../schema/compare.js";
 import { splitTableName, type TableDefinition, type TableName } from "../schema/definition.js";
@@ -15,7 +13,7 @@ import { inspectHistory } from "./history/inspect.js";
 import { type Inspection, inspectLocation } from "./inspect-location.js";
 import { type Partition, partitionsOf } from "./partitions.js";
 import { checkSpareSlots, type Finding, findingOf, type Problem } from "./problem.js";
-import { locationFolders, streamFiles } from "./table-folders.js";
+import { locationFolders } from "./table-folders.js";
 
 /** What `verify` read, and what it found wrong. */
 export interface VerifyResult {
@@ -35,8 +33,7 @@ export async function verify(store: LocalStore, table?: string): Promise<VerifyR
     const name = splitTableName(given);
     const fullName = `${name.namespace}.${name.table}`;
     const { definition, findings } = inspectDefinition(store, name, folders.has(fullName));
-    for (const file of streamFiles(store, store.layout(name).streamsFolder))
-      findings.push(...inspectStream(store, file));
+    for (const stream of recordedStreams(store, name)) findings.push(...inspectStream(store, name, stream));
     for (const partition of definition ? partitionsOf(store, definition) : []) {
       for (const { rows, findings: more } of await inspectPartition(store, definition as TableDefinition, partition)) {
         result.locations++;
@@ -64,10 +61,10 @@ export function inspectDefinition(
 }
 
 /** What is wrong with a stream's record. No row depends on it. */
-export function inspectStream(store: LocalStore, file: string): Finding[] {
+export function inspectStream(store: LocalStore, table: TableName, stream: string): Finding[] {
+  const file = store.layout(table).streamFile(stream);
   try {
-    const slots = readSlots(store.files, file);
-    if (slots) decodeStreamRecord((newestOf(slots) as SlotRecord).payload, file);
+    readStreamFile(store.files, file);
     return checkSpareSlots(store.files, file);
   } catch (error) {
     return [findingOf(error, [])];

@@ -1,23 +1,21 @@
-import { dirname, join, resolve, sep } from "node:path";
+import { dirname } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-import { refuseWriters, streamRecords } from "../../append/other-writers.js";
+import { refuseWriters } from "../../append/other-writers.js";
 import { findLocation } from "../../append/recovery.js";
 import { settledSlotFile } from "../../append/slot-file.js";
+import { recordedStreams, streamRecords } from "../../append/stream-records.js";
 import { hasCode, quote, SplayedError } from "../../errors.js";
-import { decodeCheckedJson, encodeCheckedJson } from "../../format/checked-json.js";
 import type { Checkpoint } from "../../format/checkpoint.js";
 import { encodeDefinitionFile, type StoredTable } from "../../format/definition-file.js";
-import { BACKUP_FILE } from "../../format/layout.js";
 import type { Manifest } from "../../format/manifest.js";
 import { encodeStreamRecord, type StreamRecord } from "../../format/stream-record.js";
-import { stagingPath } from "../../io/files.js";
 import { damaged } from "../../io/io-error.js";
 import { HistoryLocation } from "../../locations/history-location.js";
 import { addressId } from "../../locations/location-key.js";
 import { PollingTableLocationProvider } from "../../locations/polling-provider.js";
 import type { Site } from "../../locations/site-list.js";
 import type { SplayedTableLocation } from "../../locations/splayed-location.js";
-import { LocalStore } from "../../locations/store.js";
+import type { LocalStore } from "../../locations/store.js";
 import { splitTableName, type TableName } from "../../schema/definition.js";
 import { isEvolution } from "../../schema/evolution.js";
 import { checkOptions } from "../../schema/options.js";
@@ -25,8 +23,9 @@ import { changingHistory } from "../locks.js";
 import { partitionsOf } from "../partitions.js";
 import { unlessDamaged } from "../problem.js";
 import { removeHistory, removeLocation, removeTable } from "../remove.js";
-import { locationFolders, streamFiles } from "../table-folders.js";
+import { locationFolders } from "../table-folders.js";
 import { Copier } from "./copier.js";
+import { claim } from "./destination.js";
 
 /** How a database is backed up. */
 export interface BackupOptions {
@@ -78,7 +77,9 @@ export async function backup(
       }
     }
     for (const name of copy.catalog.names().filter((each) => !names.includes(each))) {
-      removeTable(copy, copy.catalog.get(splitTableName(name)).definition);
+      const { definition } = copy.catalog.get(splitTableName(name));
+      await changingHistory(copy, definition, async () => removeTable(copy, definition));
+      copy.files.prune(copy.layout(definition).locksFolder, copy.root);
     }
   } finally {
     copy.close();
@@ -95,32 +96,6 @@ function tablesOf(store: LocalStore): string[] {
   }
   if (names.length > 0) return names;
   throw new SplayedError("NOT_FOUND", `${store.root} has no tables to back up. Check the path.`, { file: store.root });
-}
-
-/** A backup deletes what the original lacks, so it goes only in an empty folder or in one that says whose it is. */
-function claim({ files, root }: LocalStore, destination: string): LocalStore {
-  const refuse = (problem: string): never => {
-    throw new SplayedError("BAD_ARGUMENT", `Cannot back up to ${quote(destination)}: ${problem}.`, {
-      file: destination,
-    });
-  };
-  if (typeof destination !== "string" || destination === "") refuse("that is not the path of a folder");
-  const folder = resolve(destination);
-  if ((folder + sep).startsWith(root + sep)) refuse("it is within the database. Choose a folder outside it");
-  const marker = join(folder, BACKUP_FILE);
-  const bytes = files.peek(marker);
-  const source = bytes && decodeCheckedJson(bytes, marker, (fields: { source: string }) => fields.source);
-  const isEmpty = files
-    .list(folder)
-    .every((name) => join(folder, name) === stagingPath(marker) || name === "lost+found");
-  if (files.kindOf(folder) === "file" || (source === undefined ? !isEmpty : source !== root)) {
-    const content = source === undefined ? "it is neither empty nor a backup" : `it is a backup of ${source}`;
-    refuse(`${content}. Choose an empty folder`);
-  }
-  const copy = new LocalStore(folder, { disk: files.disk });
-  copy.makeRoot();
-  if (source === undefined) copy.files.replace(marker, encodeCheckedJson({ source: root }));
-  return copy;
 }
 
 /** Records are read first, since a position may lag behind the rows but never lead. What was imported must match. */
@@ -156,7 +131,7 @@ function copyTable(
   const { definition } = stored;
   const layout = copy.layout(definition);
   return changingHistory(copy, definition, async () => {
-    refuseWriters(copy, definition, "backed up to");
+    copy.catalog.whileLocked(definition, () => refuseWriters(copy, definition, "backed up to"));
     const earlier = unlessDamaged(() => copy.catalog.find(definition))?.definition;
     if (earlier && !isEvolution(earlier, definition)) removeTable(copy, earlier);
     put(copy, layout.definitionFile, encodeDefinitionFile(stored));
@@ -182,10 +157,10 @@ function copyTable(
       if (!kept.has(addressId(key))) removeHistory(copy, folder);
     }
 
-    const recordFiles = new Map(Array.from(records, ([stream, record]) => [layout.streamFile(stream), record]));
     // A record is emptied, not deleted, which takes no more steps than replacing it does.
-    for (const file of new Set([...streamFiles(copy, layout.streamsFolder), ...recordFiles.keys()])) {
-      put(copy, file, settledSlotFile({ sequence: 1, payload: encodeStreamRecord(recordFiles.get(file) ?? {}) }));
+    for (const stream of new Set([...recordedStreams(copy, definition), ...records.keys()])) {
+      const payload = encodeStreamRecord(records.get(stream) ?? {});
+      put(copy, layout.streamFile(stream), settledSlotFile({ sequence: 1, payload }));
     }
     return [...histories.values(), ...locations.values()].reduce((sum, { rows }) => sum + rows, 0);
   });

@@ -1,7 +1,7 @@
 import { dirname } from "node:path";
-import { streamRecords } from "../../append/other-writers.js";
 import { type Found, findLocation } from "../../append/recovery.js";
 import { findUnmerged } from "../../append/retire.js";
+import { streamRecords } from "../../append/stream-records.js";
 import { quote, SplayedError } from "../../errors.js";
 import type { Absorbed, Manifest } from "../../format/manifest.js";
 import { findManifest, HistoryLocation } from "../../locations/history-location.js";
