@@ -76,7 +76,8 @@ export class ParquetFile {
 
   /** The error for a column that is sound, but that we cannot hold. */
   refusal(column: string, problem: string): SplayedError {
-    const message = `Column ${quote(column)} of ${this.path} ${problem}. Select the other columns, with splayed query --select.`;
+    const advice = "Select the other columns with splayed query --select, and add --output for a file to import.";
+    const message = `Column ${quote(column)} of ${this.path} ${problem}. ${advice}`;
     return new SplayedError("BAD_VALUE", message, { file: this.path, column });
   }
 

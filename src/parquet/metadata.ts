@@ -71,6 +71,7 @@ const SCHEMA_ELEMENT = {
       time: [7, TIME],
       timestamp: [8, TIME],
       integer: [10, { bits: [1, "i8", "required"], isSigned: [2, "bool", "required"] }],
+      onlyNull: [11, {}],
       json: [12, {}],
       uuid: [14, {}],
       float16: [15, {}],

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 
 // Each package is loaded on first use. None can be awaited: a merge can put history under a query that is running.
+// Those that are reached beneath their entry points are pinned to one version.
 
 /** TypeScript declares it only together with the DOM. */
 declare const WebAssembly: {

@@ -60,3 +60,18 @@ test("big-endian Arrow is refused", async () => {
   const message = Buffer.from(Uint16Array.of(0xffff, 0xffff, 2 * words.length, 0, ...words).buffer);
   expect((await workbench().refusal(message, {}, "in.arrow")).message).toContain("big-endian");
 });
+
+const ipcOf = (columns, types) => arrow.tableToIPC(arrow.tableFromArrays(columns, { types }), {});
+
+test("a column with no name is kept", async () => {
+  const { rows } = await imported(ipcOf({ "": [7], a: [1] }), {}, "in.arrow");
+  expect(rows).toEqual([{ column1: 7, a: 1 }]);
+});
+
+test("a timestamp that no instant holds is refused as it is written, and can be a date", async () => {
+  const content = ipcOf({ until: [Date.UTC(9999, 11, 31), 0] }, { until: arrow.timestamp(arrow.TimeUnit.SECOND) });
+  const { message } = await workbench().refusal(content, {}, "in.arrow");
+  expect(message).toMatch(/"9999-12-31T00:00:00" is not an instant.*--type until=string/s);
+  const { rows } = await imported(content, { types: { until: "date" } }, "in.arrow");
+  expect(rows).toEqual([{ until: "9999-12-31" }, { until: "1970-01-01" }]);
+});

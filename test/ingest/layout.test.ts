@@ -44,6 +44,7 @@ describe("a file gives the same rows", () => {
     ["gzipped", gzipSync(PLAIN)],
     ["gzipped in two members", Buffer.concat([gzipSync(PLAIN.slice(0, 9)), gzipSync(PLAIN.slice(9))])],
     ["zipped on a Mac", zipOf({ "data/": "", "data/in.csv": PLAIN, "__MACOSX/._in.csv": "x" })],
+    ["zipped under an absolute name", zipOf({ "C:\\data\\": "", "C:\\data\\in.csv": PLAIN })],
     ["with CRLF", PLAIN.replaceAll("\n", "\r\n")],
     ["with CR", PLAIN.replaceAll("\n", "\r")],
     ["with mixed line ends and none at the end", "name,price\r\nCafé €,1.5\nTea,2"],
@@ -166,6 +167,8 @@ test("another encoding is read when it is named, and remembered", async () => {
 describe("a refusal names the cause, and leaves no table, for", () => {
   const damaged = zipOf({ "in.csv": PLAIN });
   damaged[damaged.indexOf("PK\x01\x02") + 16] ^= 1;
+  const deflate64 = zipOf({ "in.csv": PLAIN });
+  deflate64[deflate64.indexOf("PK\x01\x02") + 10] = 9;
   test.each([
     ["an empty file", "", /is empty/],
     ["a file of blank lines", "\n \n", /is empty/],
@@ -176,6 +179,7 @@ describe("a refusal names the cause, and leaves no table, for", () => {
     ["binary data", Buffer.from(Array.from({ length: 999 }, (_, at) => (at * 37) % 251)), /binary/],
     ["a zip of two files", zipOf({ "a.csv": PLAIN, "b.csv": PLAIN }), /2 files \("a.csv", "b.csv"\)/],
     ["a zip that fails its checksum", damaged, /checksum/],
+    ["a zip in Deflate64", deflate64, /another method.*Unzip it/s],
     ["a gzip that is cut short", gzipSync(PLAIN).subarray(0, -6), /gzip/],
     ["UTF-8 with a stray byte", Buffer.concat([Buffer.from(PLAIN), western("é,3\n")]), /--encoding/],
     ["a row that is cut short", "a,b,c\n1,2,3\n4,5", /line 3: this row has 2 fields/],

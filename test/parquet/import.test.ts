@@ -2,9 +2,11 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
+import { FOOTER, MAGIC, Physical } from "../../src/parquet/metadata.js";
+import { writeStruct } from "../../src/parquet/thrift.js";
 import { failureOf, scratch } from "../helpers.js";
 import { database } from "../tables.js";
-import { duckFile, inPlace } from "./support.js";
+import { duckFile, fileOf, inPlace } from "./support.js";
 
 test("another tool's file is imported once, with its wall clocks read in the zone, or is refused whole", async () => {
   const db = await database();
@@ -62,4 +64,14 @@ test("text that has a dictionary, but too many values for a symbol, becomes a st
   expect(inPlace(file).query.columns.get("Key").name).toBe("symbol");
   expect((await db.import("T", file)).columns).toEqual([{ name: "Key", type: "string" }]);
   expect(await (await db.table("T")).tail(1).toRows()).toEqual([{ Key: "k89999" }]);
+});
+
+test("a column of the type that holds only null gets its type from a later file", async () => {
+  const db = await database();
+  const column = { name: "Note", physical: Physical.int32, repetition: 1, logical: { onlyNull: {} } };
+  const footer = writeStruct(FOOTER, { version: 1, schema: [{ name: "schema", children: 1 }, column], groups: [] });
+  const length = Buffer.from(Uint32Array.of(footer.length).buffer);
+  await db.import("T", fileOf(Buffer.concat([Buffer.from(MAGIC), footer, length, Buffer.from(MAGIC)])));
+  await db.import("T", await duckFile("SELECT true AS Note"));
+  expect(await (await db.table("T")).toRows()).toEqual([{ Note: true }]);
 });

@@ -1,5 +1,5 @@
 import { type DataType, Type } from "@uwdata/flechette";
-import { decimalText } from "../../parquet/foreign-numbers.js";
+import { decimalText, isDate } from "../../parquet/foreign-numbers.js";
 import type { ColumnType } from "../../schema/column-type.js";
 import { COLUMN_TYPES, type TypeName } from "../../schema/column-types.js";
 import { printDate, printTimeOfDay } from "../../time/date-text.js";
@@ -19,13 +19,18 @@ export interface Translation {
 const { boolean, int8, int16, int32, int64, float32, float64, string, symbol, bytes, json } = COLUMN_TYPES;
 const INTEGERS: Readonly<Record<number, ColumnType>> = { 8: int8, 16: int16, 32: int32, 64: int64 };
 const NANOS_PER_UNIT = [1_000_000_000n, 1_000_000n, 1000n, 1n];
+const NANOS_PER_DAY = 86_400_000_000_000n;
 
 const printNumber = (value: number | bigint): string => (Object.is(value, -0) ? "-0" : String(value));
 
 /** A timestamp with no zone is a wall clock's reading, and so is printed with none. */
 function printTimestamp(nanos: bigint, hasZone: boolean): string {
-  if (!fitsInt64(nanos)) return `${nanos} nanoseconds from 1970`;
-  return printInstant(nanos, UTC).slice(0, hasZone ? undefined : -1);
+  if (fitsInt64(nanos)) return printInstant(nanos, UTC).slice(0, hasZone ? undefined : -1);
+  // No instant holds the likes of 9999-12-31, but a date or text may.
+  const nanosOfDay = ((nanos % NANOS_PER_DAY) + NANOS_PER_DAY) % NANOS_PER_DAY;
+  const epochDays = Number((nanos - nanosOfDay) / NANOS_PER_DAY);
+  if (!isDate(epochDays)) return `${nanos} nanoseconds from 1970`;
+  return `${printDate(epochDays)}T${printTimeOfDay(Number(nanosOfDay))}${hasZone ? "Z" : ""}`;
 }
 
 /** How to import a column of this Arrow type. Lists of plain values become arrays, and other nested values JSON. */

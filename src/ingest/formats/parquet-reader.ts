@@ -84,7 +84,9 @@ export class ParquetReader implements Reader {
   *#fill(grid: Grid, file: ParquetFile): Generator<number> {
     if (file.fields.length >= MOST_FIELDS) throw tooManyFields(grid.file);
     this.#file = file;
-    this.fields = file.fields;
+    this.fields = file.fields.map(({ name, type, leaf }) =>
+      leaf?.element.logical?.onlyNull ? { name } : { name, type },
+    );
     this.#printed = file.fields.map((field) => new ParquetColumn(file, field, field.type));
     this.#rows = denseSlice(0, 0);
     grid.width = Math.max(1, file.fields.length);

@@ -15,6 +15,7 @@ const BINARY_FORMATS: readonly (readonly [signature: string, offset: number, nam
   ["\x89HDF", 0, "an HDF5 file"],
   ["\x89PNG", 0, "a PNG image"],
   ["\xff\xd8\xff", 0, "a JPEG image"],
+  ["FEA1\0", 0, "a Feather file of version 1"],
   ["Obj\x01", 0, "an Avro file"],
   ["\x28\xb5\x2f\xfd", 0, "compressed with zstd", UNPACK_IT],
   ["\x04\x22\x4d\x18", 0, "compressed with LZ4", UNPACK_IT],

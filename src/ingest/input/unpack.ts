@@ -49,7 +49,9 @@ async function* unzip(file: SourceFile): Chunks {
       return streamOf(file.chunks(start, end));
     }
   }
-  const zip = await yauzl.fromRandomAccessReaderPromise(new FileReader(), file.size, { autoClose: false });
+  // In decoding names the library refuses absolute ones, which do no harm here, since no name becomes a path.
+  const options = { autoClose: false, decodeStrings: false };
+  const zip = await yauzl.fromRandomAccessReaderPromise(new FileReader(), file.size, options);
   const entry = await onlyEntry(zip, file.name);
   let checksum = 0;
   for await (const chunk of await zip.openReadStreamPromise(entry)) {
@@ -60,11 +62,12 @@ async function* unzip(file: SourceFile): Chunks {
 }
 
 async function onlyEntry(zip: ZipFile, file: string): Promise<Entry> {
+  const nameOf = ({ fileNameRaw }: Entry): string => fileNameRaw.toString().replaceAll("\\", "/");
   const entries: Entry[] = [];
   for await (const entry of zip.eachEntry()) {
-    if (!INCIDENTAL.test(entry.fileName) && entries.push(entry) === MOST_ENTRIES) break;
+    if (!INCIDENTAL.test(nameOf(entry)) && entries.push(entry) === MOST_ENTRIES) break;
   }
-  const names = entries.map((entry) => entry.fileName);
+  const names = entries.map(nameOf);
   if (names.some((name) => name.startsWith("xl/"))) throw unreadableFormat(file, "an Excel workbook (xlsx)");
   if (names.includes("mimetype") && names.includes("content.xml")) {
     throw unreadableFormat(file, "an OpenDocument workbook (ods)");
@@ -73,6 +76,9 @@ async function onlyEntry(zip: ZipFile, file: string): Promise<Entry> {
     const problem = `this zip holds ${counted(entries.length, "file")} (${listed(names)}), not one`;
     throw refusal({ file }, problem, "Unzip it, and import the files.");
   }
-  if (entries[0].isEncrypted()) throw refusal({ file }, "this zip is encrypted", "Unzip it, and import the file.");
-  return entries[0];
+  const [entry] = entries;
+  if (entry.canDecodeFileData()) return entry;
+  // Windows packs large files with Deflate64.
+  const problem = entry.isEncrypted() ? "is encrypted" : "is compressed by another method than Deflate";
+  throw refusal({ file }, `this zip ${problem}`, "Unzip it, and import the file.");
 }

@@ -93,8 +93,11 @@ export function makePlan(target: Target, surveys: readonly FileSurvey[]): Plan {
 function planFile(target: Target, survey: FileSurvey, surveys: readonly FileSurvey[]): FilePlan {
   const styles = new FileStyles(survey, surveys, target);
   const feedOf = (source: Source): Feed => ({ ...source, style: styles.of(source) });
-  const isVoid = ({ name, field, survey: facts }: Source): boolean =>
-    survey.reader.fields[field].name.trim() === "" && !facts.first && !target.column(name) && !target.declared(name);
+  const isVoid = ({ name, field, survey: facts }: Source): boolean => {
+    const { name: header, type } = survey.reader.fields[field];
+    // The cells of a field that has a type are not surveyed, so nothing shows it to be empty.
+    return header.trim() === "" && !type && !facts.first && !target.column(name) && !target.declared(name);
+  };
   const sources = [...survey.sources.values()].filter(({ name }) => !target.isDerived(name));
   const feeds = new Map(sources.filter((source) => !isVoid(source)).map((source) => [source.name, feedOf(source)]));
   const combinations = new Map(
