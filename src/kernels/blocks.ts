@@ -13,6 +13,7 @@ type Exports = Record<"WINDOWS" | "VALUES" | "OPERANDS" | "MASK" | "RESULT", { v
   [Name in keyof LaneKernels as `${Name}_${Lane["name"]}`]: LaneKernels[Name];
 } & {
   compact(address: number, rows: number, width: number): void;
+  findBit(position: number): number;
   combineIntegers(rows: number, operation: number): number;
 };
 
@@ -56,6 +57,8 @@ class BlockKernels {
   /** The addresses of two buffers that hold a block of values each. */
   readonly buffers = [this.exports.VALUES.value, this.exports.OPERANDS.value] as const;
   readonly #mask = new Uint8Array(this.bytes.buffer, this.exports.MASK.value, BLOCK_ROWS / 8);
+  /** The mask that is in the kernels' memory. Masks are never changed once made. */
+  #held: Uint8Array | undefined;
   readonly #result = new DataView(this.bytes.buffer, this.exports.RESULT.value);
   readonly #byLane = new Map(Object.values(LANES).map((lane) => [lane, kernelsOf(this.exports, lane)]));
 
@@ -74,7 +77,7 @@ class BlockKernels {
   ): { mask: Uint8Array; count: number } {
     const own = this.#mask;
     if (mask) {
-      own.set(mask);
+      this.#use(mask);
     } else {
       own.fill(0xff);
       if (span < BLOCK_ROWS) own.fill(0, span >> 3)[span >> 3] = (1 << (span & 7)) - 1;
@@ -82,13 +85,20 @@ class BlockKernels {
     const count = this.#kernelsOf(lane).keepRange(address, span, low, high, except, invert);
     const kept = newMask(span);
     kept.set(kept.length === own.length ? own : own.subarray(0, kept.length));
+    this.#held = kept;
     return { mask: kept, count };
   }
 
   /** Copies the values that `mask` keeps from a window to the first buffer. */
   compact(lane: Lane, address: number, span: number, mask: Uint8Array): void {
-    this.#mask.set(mask);
+    this.#use(mask);
     this.exports.compact(address, span, lane.width);
+  }
+
+  /** The offset of the row at a position among those that `mask` keeps. */
+  findRow(mask: Uint8Array, position: number): number {
+    this.#use(mask);
+    return this.exports.findBit(position);
   }
 
   /** The sum of the values that are not null, exact for integers, and how many they are. */
@@ -125,6 +135,11 @@ class BlockKernels {
     if (nulls + nans === rows) return { rows, nulls, nans, min: 0, max: 0, isOrdered };
     const extremes = this.values(lane, 16 / lane.width, this.#result.byteOffset);
     return { rows, nulls, nans, min: extremes[0], max: extremes[8 / lane.width], isOrdered };
+  }
+
+  #use(mask: Uint8Array): void {
+    if (mask !== this.#held) this.#mask.set(mask);
+    this.#held = mask;
   }
 
   #kernelsOf(lane: Lane): LaneKernels {

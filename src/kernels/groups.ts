@@ -1,17 +1,19 @@
 import { blockKernels } from "./blocks.js";
-import { BLOCK_ROWS, LANES, type Lane, type NumberArray } from "./lanes.js";
+import { BLOCK_ROWS, copyValues, LANES, type Lane, type NumberArray, type Scalar } from "./lanes.js";
 
 /** The most groups that the kernels take. Their state then stays in the nearest caches. */
 export const MOST_KERNEL_GROUPS = 4096;
 
-type OperandArguments = [address: number, isFloat: boolean, nullValue: number];
+type OperandArguments = [address: number, isFloat: boolean, nullValue: Scalar];
+
+type RowArguments = [rows: number, base: number, groups: number];
 
 type Exports = Record<"SLOTS" | "SLOTS_BY_ID" | "STATE", { value: number }> & {
   lookUp(ids: number, rows: number, size: number): number;
-  countRows(rows: number, base: number): void;
-  sumByGroup(rows: number, base: number, ...values: OperandArguments): void;
-  weighByGroup(rows: number, base: number, ...operands: [...OperandArguments, ...OperandArguments]): void;
-  extremes(rows: number, base: number, groups: number, ...rest: [...OperandArguments, sign: number]): void;
+  countRows(...rows: RowArguments): void;
+  sumByGroup(...values: [...RowArguments, ...OperandArguments]): void;
+  weighByGroup(...operands: [...RowArguments, ...OperandArguments, ...OperandArguments]): void;
+  extremes(...values: [...RowArguments, ...OperandArguments, sign: number]): void;
 };
 
 /** Rows whose slots are in the kernels' memory, and all lie among the `size` from `base` on. */
@@ -49,39 +51,38 @@ class GroupKernels {
   }
 
   /** Counts the rows. */
-  count(groups: FewGroups, state: Float64Array): void {
-    this.#lending(groups, state, 1, () => this.#kernels.countRows(groups.rows, groups.base));
+  count({ rows, base, size }: FewGroups, state: Float64Array): void {
+    const lent = this.#lend(state, base, size);
+    this.#kernels.countRows(rows, base, size);
+    state.set(lent, base);
   }
 
   /** The state is pairs: a sum, and the number of values in it. */
-  sum(groups: FewGroups, state: Float64Array, values: Operand): void {
-    this.#lending(groups, state, 2, () => this.#kernels.sumByGroup(groups.rows, groups.base, ...argumentsOf(values)));
+  sum({ rows, base, size }: FewGroups, state: Float64Array, { address, lane }: Operand): void {
+    const lent = this.#lend(state, 2 * base, 2 * size);
+    this.#kernels.sumByGroup(rows, base, size, address, lane.isFloat, lane.null);
+    state.set(lent, 2 * base);
   }
 
   /** The state is pairs: the sum of value times weight, and that of the weights. */
-  weigh(groups: FewGroups, state: Float64Array, values: Operand, weights: Operand): void {
-    this.#lending(groups, state, 2, () =>
-      this.#kernels.weighByGroup(groups.rows, groups.base, ...argumentsOf(values), ...argumentsOf(weights)),
-    );
+  weigh({ rows, base, size }: FewGroups, state: Float64Array, { address, lane }: Operand, weights: Operand): void {
+    const lent = this.#lend(state, 2 * base, 2 * size);
+    const { address: at, lane: by } = weights;
+    this.#kernels.weighByGroup(rows, base, size, address, lane.isFloat, lane.null, at, by.isFloat, by.null);
+    state.set(lent, 2 * base);
   }
 
   /** Keeps the greatest value or, if `sign` is -1, the least, in a state of the operand's own lane. NaN spreads. */
-  extremes(groups: FewGroups, state: NumberArray, values: Operand, sign: number): void {
-    const { rows, base, size } = groups;
-    this.#lending(groups, state as Float64Array, 1, () =>
-      this.#kernels.extremes(rows, base, size, ...argumentsOf(values), sign),
-    );
+  extremes({ rows, base, size }: FewGroups, state: NumberArray, { address, lane }: Operand, sign: number): void {
+    const lent = this.#lend(state, base, size);
+    this.#kernels.extremes(rows, base, size, address, lane.isFloat, lane.null, sign);
+    copyValues(lent, state, base);
   }
 
-  #lending({ base, size }: FewGroups, state: Float64Array, width: number, update: () => void): void {
-    this.#state.set(state.subarray(width * base, width * (base + size)));
-    update();
-    state.set(this.#state.subarray(0, width * size), width * base);
+  #lend(state: NumberArray, start: number, length: number): Float64Array {
+    copyValues(state.subarray(start, start + length), this.#state, 0);
+    return this.#state.subarray(0, length);
   }
-}
-
-function argumentsOf({ address, lane }: Operand): OperandArguments {
-  return [address, lane.isFloat, lane.null as number];
 }
 
 let loaded: GroupKernels | undefined;

@@ -31,6 +31,16 @@ export interface IndexHome extends ColumnReaders {
   checkPresent?(): void;
 }
 
+/** @internal Distinct keys, by the bucket that each is in. */
+export type IndexKeys = ReadonlyMap<number, readonly string[]>;
+
+/** @internal */
+export function byBucket(keys: readonly string[]): IndexKeys {
+  const buckets = new Map<number, string[]>();
+  for (const key of keys) buckets.set(bucketOf(key), [...(buckets.get(bucketOf(key)) ?? []), key]);
+  return buckets;
+}
+
 /** Finds a location's rows by the values of some columns, without reading those columns. */
 export class DataIndex {
   /** In the order of their ids, which is the order of the parts of a key. */
@@ -64,21 +74,19 @@ export class DataIndex {
       return keepWhere(rows, (row) => groups[row] === wanted);
     };
     const blocks = RowSet.range(0, size).slices();
-    return RowSet.ofSlices(Array.from(blocks, (rows) => this.match(rows, [key]) ?? search(rows)));
+    return RowSet.ofSlices(Array.from(blocks, (rows) => this.match(rows, byBucket([key])) ?? search(rows)));
   }
 
-  /** @internal The rows of this span that have one of these distinct keys. Undefined in a block that is still open. */
-  match(rows: RowSlice, keys: readonly string[]): RowSlice | undefined {
+  /** @internal The rows of this span that have one of these keys. Undefined in a block that is still open. */
+  match(rows: RowSlice, keys: IndexKeys): RowSlice | undefined {
     const { first, span } = rows;
     const block = Math.floor((first % REGION_ROWS) / BLOCK_ROWS);
     if (block * INDEX_RECORD_BYTES >= this.state.directory.length) return undefined;
-    const byBucket = new Map<number, string[]>();
-    for (const key of keys) byBucket.set(bucketOf(key), [...(byBucket.get(bucketOf(key)) ?? []), key]);
     const skipped = first % BLOCK_ROWS;
     const mask = newMask(span);
     let count = 0;
     try {
-      for (const [bucket, wanted] of byBucket) {
+      for (const [bucket, wanted] of keys) {
         for (const rows of findInBucket(this.#read(block, bucket), wanted)) count += mark(mask, rows, skipped, span);
       }
     } catch (error) {

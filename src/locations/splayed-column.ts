@@ -32,6 +32,8 @@ export class SplayedColumn implements ColumnReader {
   readonly #column: ColumnDefinition;
   /** Undefined while the location has no such column: it was added later, and is null there. */
   #files: ColumnFiles | undefined;
+  /** The entries of those files, if they are symbols. */
+  #ids: ColumnReader | undefined;
   #knownRows = 0;
 
   constructor(home: ColumnHome, column: ColumnDefinition) {
@@ -73,12 +75,13 @@ export class SplayedColumn implements ColumnReader {
   symbols(rows: RowSlice): { dictionary: Dictionary; ids: ColumnReader } | undefined {
     const files = this.#filesFor(rows);
     if (files?.type.kind !== "symbol" || (files.state.files.heap?.length ?? 0) > 0) return undefined;
-    const ids: ColumnReader = {
+    const dictionary = this.#reading(() => files.dictionary());
+    this.#ids ??= {
       fill: (into, at, slice) => this.#reading(() => fillNumbers(files, LANES.i32, into as Int32Array, at, slice)),
       stage: (slice) => this.#stage(files, slice),
       figures: (slice) => this.#figures(files, slice),
     };
-    return { dictionary: this.#reading(() => files.dictionary()), ids };
+    return { dictionary, ids: this.#ids };
   }
 
   texts(rows: RowSlice): EncodedValues | undefined {
@@ -126,6 +129,7 @@ export class SplayedColumn implements ColumnReader {
     } else {
       if (state) checkReadable(storedColumns[index], this.#column, folder);
       this.close();
+      this.#ids = undefined;
       this.#files = state && new ColumnFiles(store, folder, storedColumns[index].type, state);
     }
     this.#knownRows = checkpoint.rows;

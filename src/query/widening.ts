@@ -3,6 +3,7 @@ import { LANES, type Scalar } from "../kernels/lanes.js";
 import { type Chunk, newChunk } from "../rows/chunk.js";
 import { copyRun } from "../rows/chunk-copy.js";
 import type { ColumnReader, ColumnSource } from "../rows/column-source.js";
+import type { RowSlice } from "../rows/row-slice.js";
 import type { FixedType } from "../schema/column-type.js";
 import { type ColumnDefinition, TableDefinition } from "../schema/definition.js";
 import { canWiden } from "../schema/evolution.js";
@@ -26,33 +27,38 @@ export function widenedTo(definition: TableDefinition, latest: TableDefinition |
  * gives the column as it is now, if that is wider.
  */
 export function despiteWidening(source: ColumnSource, wider: () => ColumnSource | undefined): ColumnReader {
-  const orElse = <Result>(read: () => Result, instead: (wide: ColumnSource, mismatch: Error) => Result): Result => {
-    try {
-      return read();
-    } catch (error) {
-      const wide = hasCode(error, "DEFINITION_MISMATCH") ? wider() : undefined;
-      if (!wide) throw error;
-      return instead(wide, error as Error);
-    }
+  const widened = (error: unknown): ColumnSource => {
+    const wide = hasCode(error, "DEFINITION_MISMATCH") ? wider() : undefined;
+    if (!wide) throw error;
+    return wide;
   };
-  const shortcut = <Result>(read: () => Result): Result | undefined =>
-    orElse<Result | undefined>(read, () => undefined);
+  const shortcut =
+    <Result>(read: ((rows: RowSlice) => Result) | undefined) =>
+    (rows: RowSlice): Result | undefined => {
+      try {
+        return read?.call(source, rows);
+      } catch (error) {
+        widened(error);
+        return undefined;
+      }
+    };
   return {
-    fill: (into, at, rows) =>
-      orElse(
-        () => source.fill(into, at, rows),
-        (wide, mismatch) => {
-          const values = newChunk(wide.type, rows.count);
-          wide.fill(values, 0, rows);
-          if (Array.isArray(values)) copyRun(values, 0, into, at, rows.count);
-          else if (!narrow(values, wide.type as FixedType, into, at, source.type as FixedType)) throw mismatch;
-        },
-      ),
-    stage: (rows) => shortcut(() => source.stage?.(rows)),
-    figures: (rows) => shortcut(() => source.figures?.(rows)),
-    constant: (rows) => shortcut(() => source.constant?.(rows)),
-    symbols: (rows) => shortcut(() => source.symbols?.(rows)),
-    texts: (rows) => shortcut(() => source.texts?.(rows)),
+    fill(into, at, rows) {
+      try {
+        source.fill(into, at, rows);
+      } catch (error) {
+        const wide = widened(error);
+        const values = newChunk(wide.type, rows.count);
+        wide.fill(values, 0, rows);
+        if (Array.isArray(values)) copyRun(values, 0, into, at, rows.count);
+        else if (!narrow(values, wide.type as FixedType, into, at, source.type as FixedType)) throw error;
+      }
+    },
+    stage: shortcut(source.stage),
+    figures: shortcut(source.figures),
+    constant: shortcut(source.constant),
+    symbols: shortcut(source.symbols),
+    texts: shortcut(source.texts),
   };
 }
 

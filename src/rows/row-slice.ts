@@ -1,4 +1,4 @@
-import { newMask } from "../kernels/blocks.js";
+import { blockKernels, newMask } from "../kernels/blocks.js";
 
 /** Some of the rows of one block: the unit in which rows are filtered and read. */
 export interface RowSlice {
@@ -32,27 +32,12 @@ export function offsetsOf({ span, mask, count }: RowSlice): Uint16Array {
 
 /** The included row at a position among them. */
 export function rowAt({ first, mask }: RowSlice, position: number): number {
-  if (!mask) return first + position;
-  let [byte, left] = [0, position];
-  for (let count = bitCount(wordAt(mask, 0)); count <= left; count = bitCount(wordAt(mask, byte))) {
-    left -= count;
-    byte += 4;
-  }
-  let bits = wordAt(mask, byte);
-  for (; left > 0; left--) bits &= bits - 1;
-  return first + 8 * byte + 31 - Math.clz32(bits & -bits);
+  return first + (mask ? blockKernels().findRow(mask, position) : position);
 }
 
 /** Thirty-two bits of a mask. */
 function wordAt(mask: Uint8Array, byte: number): number {
   return mask[byte] | (mask[byte + 1] << 8) | (mask[byte + 2] << 16) | (mask[byte + 3] << 24);
-}
-
-/** How many of 32 bits are set. */
-function bitCount(bits: number): number {
-  const pairs = bits - ((bits >>> 1) & 0x55555555);
-  const fours = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
-  return Math.imul((fours + (fours >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
 }
 
 /** The rows that pass `test`, which is given each one's position among the included rows. */

@@ -19,6 +19,7 @@ export class RegionedColumnSource extends AbstractColumnSource {
   readonly #locations: readonly TableLocation[];
   /** The region read last. Reading goes region by region, so one is enough. */
   #region: { index: number; reader: ColumnReader } | undefined;
+  #ids: { inRegion: ColumnReader; byRowKey: ColumnReader } | undefined;
 
   /** `locations` is by region, and grows as its manager includes more. */
   constructor(column: ColumnDefinition, isPartitionColumn: boolean, locations: readonly TableLocation[]) {
@@ -48,12 +49,8 @@ export class RegionedColumnSource extends AbstractColumnSource {
   symbols(rows: RowSlice): ReturnType<Required<ColumnReader>["symbols"]> {
     const symbols = this.#readerOf(rows).symbols?.(inRegion(rows));
     if (!symbols) return undefined;
-    const ids: ColumnReader = {
-      fill: (into, at, slice) => symbols.ids.fill(into, at, inRegion(slice)),
-      stage: (slice) => symbols.ids.stage?.(inRegion(slice)),
-      figures: (slice) => symbols.ids.figures?.(inRegion(slice)),
-    };
-    return { dictionary: symbols.dictionary, ids };
+    if (this.#ids?.inRegion !== symbols.ids) this.#ids = { inRegion: symbols.ids, byRowKey: byRowKey(symbols.ids) };
+    return { dictionary: symbols.dictionary, ids: this.#ids.byRowKey };
   }
 
   texts(rows: RowSlice): EncodedValues | undefined {
@@ -73,6 +70,14 @@ export class RegionedColumnSource extends AbstractColumnSource {
   }
 }
 
+function byRowKey(reader: ColumnReader): ColumnReader {
+  return {
+    fill: (into, at, rows) => reader.fill(into, at, inRegion(rows)),
+    stage: (rows) => reader.stage?.(inRegion(rows)),
+    figures: (rows) => reader.figures?.(inRegion(rows)),
+  };
+}
+
 function inRegion({ first, span, mask, count }: RowSlice): RowSlice {
-  return { first: first % REGION_ROWS, span, mask, count };
+  return { first: first - REGION_ROWS * Math.floor(first / REGION_ROWS), span, mask, count };
 }

@@ -6,7 +6,7 @@ import { sumFloats, sumIntegers } from "./blocks/sums";
 
 export { combineIntegers } from "./blocks/arithmetic";
 export { countRows, extremes, lookUp, SLOTS, SLOTS_BY_ID, STATE, sumByGroup, weighByGroup } from "./blocks/groups";
-export { compact } from "./blocks/masks";
+export { compact, findBit } from "./blocks/masks";
 export { MASK, OPERANDS, RESULT, VALUES, WINDOWS } from "./blocks/memory";
 
 // WebAssembly exports no generics, so each lane has its own names.

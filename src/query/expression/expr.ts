@@ -107,8 +107,9 @@ export function not(term: Filter): Filter {
 
 /** The rows that pass all, or any, of these filters. */
 export function join(kind: "all" | "any", filters: readonly Filter[]): Filter {
-  const [neutral, decisive] = kind === "all" ? [ALWAYS, NEVER] : [NEVER, ALWAYS];
-  if (filters.includes(decisive)) return decisive;
+  const neutral = kind === "all" ? ALWAYS : NEVER;
+  if (filters.includes(not(neutral))) return not(neutral);
+  if (filters.length === 2 && filters.includes(neutral)) return filters[filters[0] === neutral ? 1 : 0];
   const terms = [...new Set(filters.flatMap((filter) => (filter.kind === kind ? filter.terms : [filter])))];
   return terms.length > 1 ? { kind, terms } : (terms[0] ?? neutral);
 }

@@ -1,8 +1,9 @@
 import { keyPart } from "../../format/data-index.js";
-import type { DataIndex } from "../../locations/data-index.js";
+import { byBucket, type DataIndex, type IndexKeys } from "../../locations/data-index.js";
 import type { TableLocation } from "../../locations/table-location.js";
 import type { RowSlice } from "../../rows/row-slice.js";
 import { type Filter, join, type Leaf, not } from "../expression/expr.js";
+import type { ValueTest } from "../expression/value-tests.js";
 import type { Report } from "../report.js";
 import type { Cells } from "../step.js";
 import type { PushdownStep } from "./narrowing.js";
@@ -13,6 +14,7 @@ const MOST_KEYS = 32;
 /** Answers tests for equality, alone or joined by `&&`, from an index on exactly their columns. */
 export function indexLookup(cells: Cells, report: Report | undefined): PushdownStep {
   let latest: { location: TableLocation; indexes: DataIndex[] } | undefined;
+  let asked: { tests: ValueTest[]; keys: IndexKeys | undefined } | undefined;
 
   /** Widest first, since it leaves the fewest rows. */
   function indexesOf(location: TableLocation): DataIndex[] {
@@ -24,13 +26,14 @@ export function indexLookup(cells: Cells, report: Report | undefined): PushdownS
   }
 
   function answer(terms: readonly Filter[], index: DataIndex, rows: RowSlice): readonly Filter[] {
-    const leaves = index.columns.flatMap(({ name }) => terms.find((term) => listsValuesOf(term, name)) ?? []);
-    const lists = leaves.map(({ test }) => test.values as readonly unknown[]);
-    if (leaves.length < index.columns.length || lists.reduce((n, { length }) => n * length, 1) > MOST_KEYS)
-      return terms;
-    const keys = lists
-      .map((values) => values.map(keyPart))
-      .reduce((starts, parts) => starts.flatMap((start) => parts.map((part) => `${start},${part}`)));
+    const leaves = index.columns.map(({ name }) => terms.find((term) => listsValuesOf(term, name)));
+    if (leaves.includes(undefined)) return terms;
+    const tests = (leaves as Leaf[]).map(({ test }) => test);
+    if (tests.length !== asked?.tests.length || tests.some((test, at) => test !== asked?.tests[at])) {
+      asked = { tests, keys: keysOf(tests) };
+    }
+    const { keys } = asked;
+    if (!keys) return terms;
     const before = index.bytesRead;
     const found = index.match(rows, keys);
     report?.readIndex(index.bytesRead - before);
@@ -59,6 +62,17 @@ export function indexLookup(cells: Cells, report: Report | undefined): PushdownS
       return indexes.length === 0 ? filter : narrow(filter, indexes, rows);
     },
   };
+}
+
+/** Every combination of these tests' values, unless there are too many. */
+function keysOf(tests: readonly ValueTest[]): IndexKeys | undefined {
+  const lists = tests.map(({ values }) => values as readonly unknown[]);
+  if (lists.reduce((count, { length }) => count * length, 1) > MOST_KEYS) return undefined;
+  return byBucket(
+    lists
+      .map((values) => values.map(keyPart))
+      .reduce((starts, parts) => starts.flatMap((start) => parts.map((part) => `${start},${part}`))),
+  );
 }
 
 function listsValuesOf(term: Filter, column: string): term is Leaf {

@@ -18,8 +18,11 @@ class Verdicts {
   #before = new Int32Array(1);
   #lowest = -1;
   #highest = -1;
+  #asTest: ValueTest | undefined;
 
   extend(dictionary: Dictionary, test: ValueTest, end: number): void {
+    if (end <= this.judged) return;
+    this.#asTest = undefined;
     this.#before = withRoom(this.#before, end + 1);
     for (; this.judged < end; this.judged++) {
       const passes = test.accepts(dictionary.get(this.judged));
@@ -36,6 +39,11 @@ class Verdicts {
 
   /** The test on ids. */
   asTest(acceptsNull: boolean): ValueTest {
+    this.#asTest ??= this.#makeTest(acceptsNull);
+    return this.#asTest;
+  }
+
+  #makeTest(acceptsNull: boolean): ValueTest {
     const before = this.#before;
     const isOneRun = this.#lowest >= 0 && before[this.judged] === this.#highest + 1 - this.#lowest;
     if (isOneRun && !acceptsNull) return rangeTest(LANES.i32, this.#lowest, this.#highest);
@@ -47,6 +55,14 @@ class Verdicts {
 export function dictionaryLookup(evaluator: Evaluator): PushdownStep {
   const known = new Map<ValueTest, WeakMap<Dictionary, Verdicts>>();
 
+  function verdictsOf(test: ValueTest, dictionary: Dictionary): Verdicts {
+    const found = known.get(test)?.get(dictionary);
+    if (found) return found;
+    const verdicts = new Verdicts();
+    known.set(test, (known.get(test) ?? new WeakMap()).set(dictionary, verdicts));
+    return verdicts;
+  }
+
   function answer(leaf: Leaf, rows: RowSlice): Leaf | boolean | undefined {
     const { operand, test } = leaf;
     const symbols = operand.type.kind === "symbol" ? evaluator.reader(operand).symbols?.(rows) : undefined;
@@ -54,11 +70,9 @@ export function dictionaryLookup(evaluator: Evaluator): PushdownStep {
     const { dictionary, ids } = symbols;
     const figures = ids.figures?.(rows);
     if (figures && !hasRange(figures)) return test.accepts(null);
-    const [low, high] = figures ? [figures.min as number, figures.max as number] : [0, dictionary.size - 1];
-
-    const byDictionary = known.get(test) ?? new WeakMap();
-    const verdicts = byDictionary.get(dictionary) ?? new Verdicts();
-    known.set(test, byDictionary.set(dictionary, verdicts));
+    const low = (figures?.min ?? 0) as number;
+    const high = (figures?.max ?? dictionary.size - 1) as number;
+    const verdicts = verdictsOf(test, dictionary);
     verdicts.extend(dictionary, test, Math.min(high + 1, verdicts.judged + MOST_AT_ONCE));
     if (verdicts.judged <= high) return undefined;
 
@@ -67,8 +81,8 @@ export function dictionaryLookup(evaluator: Evaluator): PushdownStep {
     const hasNulls = figures?.nulls !== 0;
     if (passing === 0 && !(hasNulls && acceptsNull)) return false;
     if (passing === high + 1 - low && (!hasNulls || acceptsNull)) return true;
-    return { ...leaf, ids: { reader: ids, test: verdicts.asTest(acceptsNull) } };
+    return { kind: "test", operand, test, ids: { reader: ids, test: verdicts.asTest(acceptsNull) } };
   }
 
-  return { name: "dictionary", cost: 5, narrow: (filter, rows) => rewrite(filter, (leaf) => answer(leaf, rows)) };
+  return { name: "dictionary", cost: 5, narrow: (filter, rows) => rewrite(filter, answer, rows) };
 }

@@ -61,7 +61,8 @@ export function tighten(rows: RowSlice): RowSlice {
   const { first, mask, count } = rows;
   if (!mask) return rows;
   if (count === 0) return denseSlice(first, 0);
-  let [low, high] = [0, mask.length - 1];
+  let low = 0;
+  let high = mask.length - 1;
   while (mask[low] === 0) low++;
   while (mask[high] === 0) high--;
   const start = 8 * low + 31 - Math.clz32(mask[low] & -mask[low]);

@@ -13,18 +13,28 @@ export interface PushdownStep {
 }
 
 /** A filter with each test replaced by what `answer` makes of it, if anything: a verdict for all rows, or a filter. */
-export function rewrite(filter: Filter, answer: (leaf: Leaf) => Filter | boolean | undefined): Filter {
+export function rewrite<Given>(
+  filter: Filter,
+  answer: (leaf: Leaf, given: Given) => Filter | boolean | undefined,
+  given: Given,
+): Filter {
   if (filter.kind === "rows") return filter;
   if (filter.kind === "test") {
-    const result = answer(filter) ?? filter;
+    const result = answer(filter, given) ?? filter;
     return result === true ? ALWAYS : result === false ? NEVER : result;
   }
   if (filter.kind === "not") {
-    const term = rewrite(filter.term, answer);
+    const term = rewrite(filter.term, answer, given);
     return term === filter.term ? filter : not(term);
   }
-  const terms = filter.terms.map((term) => rewrite(term, answer));
-  return terms.every((term, index) => term === filter.terms[index]) ? filter : join(filter.kind, terms);
+  let terms: Filter[] | undefined;
+  for (let at = 0; at < filter.terms.length; at++) {
+    const term = rewrite(filter.terms[at], answer, given);
+    if (term === filter.terms[at]) continue;
+    terms ??= filter.terms.slice();
+    terms[at] = term;
+  }
+  return terms ? join(filter.kind, terms) : filter;
 }
 
 /** The steps that read no rows: values that are the same throughout a location, and the figures of a block. */
@@ -38,7 +48,7 @@ export function metadataSteps(evaluator: Evaluator): PushdownStep[] {
     return figures && test.judge?.(figures);
   };
   return [
-    { name: "partition value", cost: 1, narrow: (filter, rows) => rewrite(filter, (leaf) => byValue(leaf, rows)) },
-    { name: "block figures", cost: 2, narrow: (filter, rows) => rewrite(filter, (leaf) => byFigures(leaf, rows)) },
+    { name: "partition value", cost: 1, narrow: (filter, rows) => rewrite(filter, byValue, rows) },
+    { name: "block figures", cost: 2, narrow: (filter, rows) => rewrite(filter, byFigures, rows) },
   ];
 }

@@ -46,22 +46,24 @@ export class Sieve {
       const rest = step.narrow(filter, rows);
       if (rest === filter) continue;
       filter = rest;
-      split = this.#advance(step.name, split, splitBy(filter, rows));
+      const narrower = splitBy(filter, rows);
+      if (this.#report) note(this.#report, step.name, split, narrower);
+      split = narrower;
       if (split.maybe.count === 0) return tighten(split.match);
     }
     const match = unite(split.match, scan(filter, split.maybe, this.#evaluator));
-    this.#advance("scan", split, { match, maybe: noneOf(rows) });
+    if (this.#report) note(this.#report, "scan", split, { match, maybe: noneOf(rows) });
     return tighten(match);
-  }
-
-  #advance(step: StepName, before: Split, after: Split): Split {
-    const [had, left] = [before, after].map(({ match, maybe }) => match.count + maybe.count);
-    this.#report?.settled(step, before.maybe, had - left, after.match.count - before.match.count, left);
-    return after;
   }
 }
 
+function note(report: Report, step: StepName, before: Split, after: Split): void {
+  const [had, left] = [before, after].map(({ match, maybe }) => match.count + maybe.count);
+  report.settled(step, before.maybe, had - left, after.match.count - before.match.count, left);
+}
+
 function splitBy(filter: Filter, rows: RowSlice): Split {
+  if (filter.kind === "test") return { match: noneOf(rows), maybe: rows };
   const match = bound(filter, rows, false);
   if (filter.kind === "rows") return { match, maybe: noneOf(rows) };
   return { match, maybe: subtract(bound(filter, rows, true), match) };

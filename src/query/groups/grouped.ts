@@ -1,15 +1,13 @@
 import { blockKernels } from "../../kernels/blocks.js";
 import { type FewGroups, MOST_KERNEL_GROUPS, type Operand, operandLane } from "../../kernels/groups.js";
 import { copyValues, type Lane, type NumberArray } from "../../kernels/lanes.js";
-import { offsetsOf, type RowSlice, rowAt } from "../../rows/row-slice.js";
+import type { RowSlice } from "../../rows/row-slice.js";
 import type { FixedType } from "../../schema/column-type.js";
 import type { Evaluator } from "../expression/evaluator.js";
 import type { Expr } from "../expression/expr.js";
 
 /** Lending the groups' state to a kernel pays if there are this many rows, and as many as groups. */
 const FEWEST_ROWS = 256;
-/** Finding one row in a mask costs about as much as listing this many. */
-const ROWS_PER_SEARCH = 64;
 
 /** Whether so many rows, in at most so many groups, are worth giving to the kernels. */
 export function areFew(groups: number, rows: number): boolean {
@@ -43,8 +41,6 @@ export class Grouped implements Assignment {
   readonly slots: Int32Array;
   readonly runs: readonly number[] | undefined;
   readonly few: FewGroups | undefined;
-  #offsets: Uint16Array | undefined;
-  #searches = 0;
 
   constructor(rows: RowSlice, evaluator: Evaluator, { only, slots, runs, few }: Assignment, groups: number) {
     this.rows = rows;
@@ -56,30 +52,24 @@ export class Grouped implements Assignment {
     this.few = few;
   }
 
-  /** The key of the row at a position among these. */
-  rowKeyAt(position: number): number {
-    const { rows } = this;
-    if (!rows.mask || ++this.#searches * ROWS_PER_SEARCH < rows.count) return rowAt(rows, position);
-    this.#offsets ??= offsetsOf(rows);
-    return rows.first + this.#offsets[position];
-  }
-
   /** These columns' values for the group kernels, if the groups are few and the kernels take their types. */
   operands(...columns: [Expr] | [Expr, Expr]): Operand[] | undefined {
     if (!this.few || !columns.every(isOperand)) return undefined;
-    const { rows, evaluator } = this;
     // Working a column out may use any of the kernels' memory, so that comes before anything is put there.
-    const computed = columns.map((column) => (this.#mayBeStaged(column) ? undefined : evaluator.values(column, rows)));
-    return columns.map((column, index) => {
-      const { lane } = column.type as FixedType;
-      const inPlace = computed[index] ? undefined : evaluator.reader(column).stage?.(rows);
-      if (inPlace !== undefined) return { lane, address: inPlace };
-      const source = evaluator.values(column, rows) as NumberArray;
-      const kernels = blockKernels();
-      const address = kernels.buffers[index];
-      copyValues(source, kernels.values(operandLane(lane) as Lane, rows.count, address), 0);
-      return { lane, address };
-    });
+    for (const column of columns) if (!this.#mayBeStaged(column)) this.evaluator.values(column, this.rows);
+    return columns.map(this.#operandOf, this);
+  }
+
+  #operandOf(column: Expr, index: number): Operand {
+    const { rows, evaluator } = this;
+    const { lane } = column.type as FixedType;
+    const inPlace = this.#mayBeStaged(column) ? evaluator.reader(column).stage?.(rows) : undefined;
+    if (inPlace !== undefined) return { lane, address: inPlace };
+    const source = evaluator.values(column, rows) as NumberArray;
+    const kernels = blockKernels();
+    const address = kernels.buffers[index];
+    copyValues(source, kernels.values(operandLane(lane) as Lane, rows.count, address), 0);
+    return { lane, address };
   }
 
   #mayBeStaged(column: Expr): boolean {

@@ -1,6 +1,6 @@
 import { blockKernels } from "../../kernels/blocks.js";
 import { type FewGroups, groupKernels } from "../../kernels/groups.js";
-import { LANES, type Scalar } from "../../kernels/lanes.js";
+import { BLOCK_ROWS, LANES, type Scalar } from "../../kernels/lanes.js";
 import { nullOf } from "../../rows/chunk.js";
 import type { FixedType } from "../../schema/column-type.js";
 import { DECIMAL_OPERATIONS } from "../decimal.js";
@@ -14,6 +14,8 @@ import { type Grouped, isOperand } from "./grouped.js";
 const NULL_FLOAT = LANES.f64.null as number;
 /** Sums of 32-bit parts are exact in a float64 well past this. One that passes it is moved into a bigint. */
 const SPILL_AT = 2 ** 52;
+/** So many blocks of 32-bit values add up to no more than that. */
+const BLOCKS_BETWEEN_SPILLS = SPILL_AT / 2 ** 31 / BLOCK_ROWS;
 
 /** Counts rows, or the values of a column that are not null. */
 export class Count implements Accumulator {
@@ -63,6 +65,7 @@ export class Sum {
   readonly #highs = new State();
   /** What a float64 cannot hold exactly, as a bigint or a decimal. */
   readonly #exact = new Map<number, bigint | string>();
+  #blocks = 0;
 
   constructor(column: Expr) {
     this.#column = column;
@@ -86,9 +89,10 @@ export class Sum {
     }
     const operands = batch.operands(column);
     if (operands) {
-      const { base, size } = batch.few as FewGroups;
       groupKernels().sum(batch.few as FewGroups, tallies, operands[0]);
-      for (let slot = base; slot < base + size && !lane.isFloat; slot++) this.#keepExact(slot, tallies);
+      if (!lane.isFloat && ++this.#blocks % BLOCKS_BETWEEN_SPILLS === 0) {
+        for (let slot = 0; slot < batch.groups; slot++) this.#keepExact(slot, tallies);
+      }
       return;
     }
     const values = evaluator.values(column, rows);

@@ -1,4 +1,5 @@
 import { type Chunk, nullOf } from "../../rows/chunk.js";
+import { rowAt } from "../../rows/row-slice.js";
 import { COLUMN_TYPES } from "../../schema/column-types.js";
 import { asLong } from "../expression/casts.js";
 import type { Expr } from "../expression/expr.js";
@@ -45,12 +46,14 @@ export class Winners {
       ? leadInOrder(batch, leaders, this.#sign, values, none)
       : lead(slots, leaders, this.#sign, times as Int32Array, values, none);
 
-    const [rowKeys, highs, lows] = [this.#rowKeys.for(batch), this.#highs.for(batch), this.#lows.for(batch)];
+    const rowKeys = this.#rowKeys.for(batch);
+    const highs = this.#highs.for(batch);
+    const lows = this.#lows.for(batch);
     const won: number[] = [];
     for (const slot of met) {
       const row = leaders[slot];
       leaders[slot] = NOBODY;
-      const rowKey = batch.rowKeyAt(row);
+      const rowKey = rowAt(rows, row);
       const high = times ? times[2 * row + 1] : 0;
       const low = times ? times[2 * row] >>> 0 : 0;
       const held = rowKeys[slot];

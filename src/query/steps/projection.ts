@@ -5,7 +5,7 @@ import { REGION_ROWS, RowSet } from "../../rows/row-set.js";
 import { now } from "../../time/api/clock.js";
 import { plainColumns, type Scope } from "../expression/check.js";
 import { Evaluator } from "../expression/evaluator.js";
-import { ALWAYS, columnsOf, conditionOf, type Expr, type Filter, NEVER } from "../expression/expr.js";
+import { ALWAYS, columnsOf, conditionOf, type Expr, type Filter, type Leaf, NEVER } from "../expression/expr.js";
 import { rewrite } from "../filter/narrowing.js";
 import { Sieve } from "../filter/pushdown.js";
 import type { Cells, Change, ColumnKey, Demand, Feed, LiveRun, Rebase, Run, Shape, Step, View } from "../step.js";
@@ -116,7 +116,9 @@ function mapCells({ filter, columns }: Mapping, cells: Cells): Cells {
       const expr = columns.get(column);
       const isSubject = (operand: Expr): boolean =>
         operand.kind === "column" && expr?.kind === "column" && operand.name === expr.name;
-      return rewrite(filter, ({ operand, test }) => (isSubject(operand) ? test.accepts(stored) : undefined)) !== NEVER;
+      const answer = ({ operand, test }: Leaf): boolean | undefined =>
+        isSubject(operand) ? test.accepts(stored) : undefined;
+      return rewrite(filter, answer, undefined) !== NEVER;
     },
   };
 }

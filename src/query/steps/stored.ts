@@ -124,11 +124,15 @@ export class Stored implements Source {
     const readers = new Map<ColumnKey, ColumnReader>([[ROW_ID, ROW_KEYS]]);
     return {
       reader: (column) => {
-        if (!readers.has(column)) readers.set(column, this.#readerOf(this.#nameOf(column), manager, report));
-        return readers.get(column) as ColumnReader;
+        const known = readers.get(column);
+        if (known) return known;
+        const reader = this.#readerOf(this.#nameOf(column), manager, report);
+        readers.set(column, reader);
+        return reader;
       },
       compareRows(a, b) {
-        const [first, second] = [locationAt(a), locationAt(b)];
+        const first = locationAt(a);
+        const second = locationAt(b);
         return (first === second ? 0 : compareKeys(first.key, second.key)) || a - b;
       },
       locationOf: (rows) => locationAt(rows.first),

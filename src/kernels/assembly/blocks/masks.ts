@@ -40,13 +40,22 @@ export function keepRange<T>(values: usize, rows: i32, low: T, high: T, except: 
   const flip = invert ? 0xffff : 0;
   let count = 0;
   for (let at = MASK, end = MASK + ((rows + 15) >> 4) * 2; at < end; at += 2, values += 16 * sizeof<T>()) {
-    let bits = sixteenWithin<T>(values, lows, highs);
-    if (mayMeetExcept) bits &= ~sixteenWithin<T>(values, excepts, excepts);
+    let bits = inline.always(sixteenWithin<T>(values, lows, highs));
+    if (mayMeetExcept) bits &= ~inline.always(sixteenWithin<T>(values, excepts, excepts));
     bits = (bits ^ flip) & <i32>load<u16>(at);
     store<u16>(at, bits);
     count += popcnt(bits);
   }
   return count;
+}
+
+/** Which of the mask's bits is the one with `position` set bits before it. */
+export function findBit(position: i32): i32 {
+  let at: usize = 0;
+  for (; <i32>popcnt(load<u64>(at, MASK)) <= position; at += 8) position -= <i32>popcnt(load<u64>(at, MASK));
+  let bits = load<u64>(at, MASK);
+  for (; position > 0; position--) bits &= bits - 1;
+  return <i32>(at << 3) + <i32>ctz(bits);
 }
 
 function lowestOf<T>(values: usize, bits: u64): T {
