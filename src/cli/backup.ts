@@ -1,6 +1,7 @@
 import { Command } from "commander";
-import { withPercentage } from "./percentage.js";
-import { byteSize, counted, printable } from "./terminal.js";
+import { withProgress } from "./progress.js";
+import { byteSize, counted, tell } from "./terminal.js";
+import { withDatabase } from "./with-database.js";
 
 /** `splayed backup`. */
 export function backupCommand(): Command {
@@ -12,10 +13,9 @@ export function backupCommand(): Command {
 }
 
 async function backup(path: string, destination: string): Promise<void> {
-  const { openDatabase } = await import("../open-database.js");
-  const db = await openDatabase(path, { readOnly: true });
-  const job = withPercentage("Backing up", (onProgress) => db.backup(destination, { onProgress }));
-  const { tables, rows, bytesCopied } = await job.finally(() => db.close());
+  const { tables, rows, bytesCopied } = await withDatabase(path, "read", (db) =>
+    withProgress("Backing up", (onProgress) => db.backup(destination, { onProgress })),
+  );
   const held = `${counted(rows, "row")} of ${counted(tables, "table")}`;
-  process.stderr.write(`Copied ${byteSize(bytesCopied)}. ${printable(destination)} now holds ${held}, all checked.\n`);
+  tell(`Copied ${byteSize(bytesCopied)}. ${destination} now holds ${held}, all checked.`);
 }

@@ -1,7 +1,7 @@
 import { Command, Option } from "commander";
 import type { LocationInfo } from "../database/info.js";
-import { withPercentage } from "./percentage.js";
-import { byteSize, counted, printable } from "./terminal.js";
+import { withProgress } from "./progress.js";
+import { byteSize, counted, tell } from "./terminal.js";
 import { withDatabase } from "./with-database.js";
 
 interface DropFlags {
@@ -21,28 +21,31 @@ export function dropCommand(): Command {
     .argument("<table>", "the table, such as Market.Trades")
     .option("--before <VALUE>", "only the partitions before this one, such as 2024-03-04")
     .addOption(new Option("--partition <VALUE>", "only this partition").conflicts("before"))
-    .option("--yes", "do not ask")
+    .option("--yes", "do not ask; without a terminal, nothing is dropped unless this is given")
     .action(drop);
 }
 
 function drop(path: string, table: string, { yes, ...choice }: DropFlags): Promise<void> {
-  const say = (line: string): boolean => process.stderr.write(`${printable(line)}\n`);
   const isWhole = Object.keys(choice).length === 0;
   const describe = (locations: readonly LocationInfo[]): string =>
     `${isWhole ? `the table ${table}, with ` : ""}${sizeOf(locations)} in ${counted(locations.length, "location")}`;
-  return withDatabase(path, async (db) => {
+  return withDatabase(path, "write", async (db) => {
     const doomed = await db.drop(table, { ...choice, dryRun: true });
+    if (!isWhole && doomed.length === 0) {
+      // It may still have a drop to finish that was cut short.
+      if (yes) await db.drop(table, choice);
+      return tell(`Nothing was dropped: no partition is ${choice.partition ?? `before ${choice.before}`}.`);
+    }
     const lines = doomed.map((location) => `  ${location.path}: ${sizeOf([location])}`);
     if (lines.length > MOST_LISTED) lines.splice(MOST_LISTED / 2, lines.length - MOST_LISTED, "  …");
-    for (const line of [`This deletes ${describe(doomed)}.`, ...lines]) say(line);
+    for (const line of [`This deletes ${describe(doomed)}.`, ...lines]) tell(line);
     if (!yes && !(await isConfirmed())) {
-      say("Nothing was dropped. To go ahead without being asked, add --yes.");
+      tell("Nothing was dropped. To go ahead without being asked, add --yes.");
       process.exitCode = 1;
       return;
     }
-    say(
-      `Dropped ${describe(await withPercentage("Dropping", (onProgress) => db.drop(table, { ...choice, onProgress })))}.`,
-    );
+    const dropped = await withProgress("Dropping", (onProgress) => db.drop(table, { ...choice, onProgress }));
+    tell(`Dropped ${describe(dropped)}.`);
   });
 }
 

@@ -1,6 +1,7 @@
 import { Command } from "commander";
-import { columnNames } from "./query.js";
-import { counted, printable } from "./terminal.js";
+import { columnNames } from "./flag-values.js";
+import { withProgress } from "./progress.js";
+import { counted, tell } from "./terminal.js";
 import { withDatabase } from "./with-database.js";
 
 /** `splayed index`. */
@@ -14,12 +15,11 @@ export function indexCommand(): Command {
 }
 
 async function index(path: string, table: string, columns: string[]): Promise<void> {
-  const onProgress = (done: number, total: number): void => {
-    if (process.stderr.isTTY) process.stderr.write(done < total ? `\rLocation ${done} of ${total}` : "\r\x1b[K");
-  };
-  const { indexed, skipped } = await withDatabase(path, (db) => db.index(table, columns, { onProgress }));
+  const { indexed, skipped } = await withDatabase(path, "write", (db) =>
+    withProgress("Indexing", (onProgress) => db.index(table, columns, { onProgress })),
+  );
   for (const folder of skipped) {
-    process.stderr.write(`Skipped ${printable(folder)}, which a writer holds. Run this again once it has closed.\n`);
+    tell(`Skipped ${folder}, which a writer holds. Run this again once it has closed.`);
   }
-  process.stderr.write(`Indexed ${counted(indexed, "location")}. Writers opened from now on keep the index up.\n`);
+  tell(`Indexed ${counted(indexed, "location")}. Writers opened from now on keep the index up.`);
 }

@@ -1,7 +1,7 @@
 import { Command } from "commander";
-import { withPercentage } from "./percentage.js";
-import { columnNames } from "./query.js";
-import { byteSize, counted, printable } from "./terminal.js";
+import { columnNames } from "./flag-values.js";
+import { withProgress } from "./progress.js";
+import { byteSize, counted, tell } from "./terminal.js";
 import { withDatabase } from "./with-database.js";
 
 interface MergeFlags {
@@ -26,13 +26,14 @@ export function mergeCommand(): Command {
 }
 
 async function merge(path: string, table: string, { index: indexes, ...flags }: MergeFlags): Promise<void> {
-  const { merged, skipped } = await withDatabase(path, (db) =>
-    withPercentage("Merging", (onProgress) => db.merge(table, { ...flags, indexes, onProgress })),
+  const { merged, skipped } = await withDatabase(path, "write", (db) =>
+    withProgress("Merging", (onProgress) => db.merge(table, { ...flags, indexes, onProgress })),
   );
   for (const { partition, reason } of skipped) {
-    process.stderr.write(`${printable(`Skipped ${partition ?? table}: ${reason}.`)}\n`);
+    tell(`Skipped ${partition ?? table}: ${reason}.`);
   }
+  if (merged.length === 0) return tell(skipped.length > 0 ? "Nothing was merged." : "There is nothing new to merge.");
   const [rows, bytes] = (["rows", "bytes"] as const).map((key) => merged.reduce((sum, each) => sum + each[key], 0));
-  const summary = `Merged ${counted(merged.length, "partition")}: ${counted(rows, "row")} in ${byteSize(bytes)} of Parquet.`;
-  process.stderr.write(`${merged.length > 0 ? summary : "Nothing was merged."}\n`);
+  tell(`Merged ${counted(merged.length, "partition")}: ${counted(rows, "row")} in ${byteSize(bytes)} of Parquet.`);
+  if (flags.grace === undefined) tell("The old files are kept for readers, until a merge an hour or more from now.");
 }

@@ -1,30 +1,33 @@
-import { basename } from "node:path";
-import type { ImportProgress } from "../ingest/options.js";
-import { shown } from "../ingest/refusal.js";
+import { printable } from "./terminal.js";
 
-/** A progress bar on standard error. */
-export interface ProgressBar {
-  update(progress: ImportProgress): void;
-  /** Takes the bar off the screen. */
-  stop(): void;
-}
+/** A job that ends sooner than this shows nothing. */
+const QUIET_MILLIS = 500;
 
-/** A bar if standard error is a terminal. It appears with the first update. */
-export async function progressBar(): Promise<ProgressBar | undefined> {
-  if (!process.stderr.isTTY) return undefined;
+/** Says how far a job has come, and perhaps what it is doing now. */
+export type Progress = (done: number, total: number, label?: string) => void;
+
+/** Runs a job that reports its progress, which is shown as a bar on standard error if that is a terminal. */
+export async function withProgress<Result>(
+  title: string,
+  job: (onProgress: Progress) => Promise<Result>,
+): Promise<Result> {
+  if (!process.stderr.isTTY) return job(() => {});
   const { default: library } = await import("cli-progress");
-  const format = "{bar} {percentage}% {stage} {file}";
   // `linewrap` leaves the terminal's settings alone, so that there are none to restore after an interrupt.
-  const options = { format, barsize: 30, clearOnComplete: true, linewrap: true, gracefulExit: false };
-  const bar = new library.SingleBar(options, library.Presets.shades_classic);
-  let isStarted = false;
-  return {
-    update({ file, stage, bytesRead, totalBytes }) {
-      const labels = { stage, file: shown(basename(file)).slice(0, 30) };
-      if (!isStarted) bar.start(1, bytesRead / totalBytes, labels);
-      isStarted = true;
-      bar.update(bytesRead / totalBytes, labels);
-    },
-    stop: () => bar.stop(),
-  };
+  const options = { barsize: 30, clearOnComplete: true, linewrap: true, gracefulExit: false };
+  const bar = new library.SingleBar(
+    { ...options, format: "{bar} {percentage}% {label}" },
+    library.Presets.shades_classic,
+  );
+  const quietUntil = performance.now() + QUIET_MILLIS;
+  try {
+    return await job((done, total, label = title) => {
+      if (performance.now() < quietUntil) return;
+      const [share, labels] = [done / total || 0, { label: printable(label).slice(0, 40) }];
+      if (bar.isActive) bar.update(share, labels);
+      else bar.start(1, share, labels);
+    });
+  } finally {
+    bar.stop();
+  }
 }

@@ -1,6 +1,6 @@
 import { Command } from "commander";
 import { describeRows } from "./row-ranges.js";
-import { counted, printable } from "./terminal.js";
+import { counted, printable, tell } from "./terminal.js";
 import { withDatabase } from "./with-database.js";
 
 /** `splayed repair`. */
@@ -13,10 +13,10 @@ export function repairCommand(): Command {
 }
 
 async function repair(path: string, table: string): Promise<void> {
-  const repairs = await withDatabase(path, (db) => db.repair(table));
+  const repairs = await withDatabase(path, "write", (db) => db.repair(table));
   for (const { path: where, action, lostRows, aside } of repairs) {
     const kept = aside === undefined ? "" : ` What was there is in ${aside}.`;
     process.stdout.write(`${printable(`${where}: ${action}. Lost: ${describeRows(lostRows)}.${kept}`)}\n`);
   }
-  process.stderr.write(repairs.length === 0 ? "Nothing is damaged.\n" : `Made ${counted(repairs.length, "repair")}.\n`);
+  tell(repairs.length === 0 ? "Nothing is damaged." : `Made ${counted(repairs.length, "repair")}.`);
 }

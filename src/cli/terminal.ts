@@ -1,4 +1,4 @@
-export { byteSize, counted } from "../watcher/page/wording.js";
+export { byteSize, counted, digits } from "../watcher/page/wording.js";
 
 const UNPRINTABLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 const ESCAPES: Readonly<Record<string, string>> = { "\n": "\\n", "\r": "\\r", "\t": "\\t" };
@@ -8,14 +8,7 @@ export function printable(text: string): string {
   return text.replace(UNPRINTABLE, (char) => ESCAPES[char] ?? `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }
 
-/** A signal that aborts at Ctrl-C or SIGTERM, so that a command that runs until then can end cleanly. */
-export function untilInterrupted(): AbortSignal {
-  const controller = new AbortController();
-  const abort = (): void => {
-    controller.abort();
-    // Output that is stuck in a pipe which nobody reads must not keep the process from ending.
-    setTimeout(() => process.exit(), 1000).unref();
-  };
-  process.once("SIGINT", abort).once("SIGTERM", abort);
-  return controller.signal;
+/** Writes a line for the user to standard error, since standard output is for data. */
+export function tell(line: string): void {
+  process.stderr.write(`${printable(line)}\n`);
 }

@@ -6,7 +6,7 @@ import { DatabaseWatch } from "../watcher/database-watch.js";
 import type { WatchEvent } from "../watcher/event-queue.js";
 import type { Address } from "../watcher/http/server.js";
 import { Monitor } from "../watcher/overview/monitor.js";
-import { counted, printable } from "./terminal.js";
+import { counted, printable, tell } from "./terminal.js";
 
 /** The flags of `splayed watch`. */
 export interface WatchFlags {
@@ -14,8 +14,6 @@ export interface WatchFlags {
   readonly poll?: boolean;
   readonly http?: Address;
 }
-
-const tell = (line: string): void => void process.stderr.write(`${printable(line)}\n`);
 
 /** Watches a database until the signal aborts. */
 export async function runWatch(path: string, tables: string[], flags: WatchFlags, signal: AbortSignal): Promise<void> {

@@ -1,10 +1,11 @@
 import { relative, sep } from "node:path";
-import { SplayedError } from "../errors.js";
+import { hasCode } from "../errors.js";
 import { HistoryLocation } from "../locations/history-location.js";
 import { PollingTableLocationProvider } from "../locations/polling-provider.js";
 import type { SplayedTableLocation } from "../locations/splayed-location.js";
 import type { LocalStore } from "../locations/store.js";
-import { splitTableName } from "../schema/definition.js";
+import type { TableLocation } from "../locations/table-location.js";
+import { splitTableName, type TableDefinition } from "../schema/definition.js";
 
 type StoredLocation = SplayedTableLocation | HistoryLocation;
 
@@ -38,33 +39,43 @@ export interface TableInfo {
 export function tableInfo(store: LocalStore, name: string): TableInfo {
   try {
     const { definition } = store.catalog.get(splitTableName(name));
-    const found = new PollingTableLocationProvider(store, definition).refresh() as StoredLocation[];
-    const locations = found.map((location) => locationInfo(store, location));
-    return {
-      name: definition.name,
-      rows: locations.reduce((sum, { rows }) => sum + rows, 0),
-      columns: definition.columns.map((column) => ({ name: column.name, type: column.type.name })),
-      locations,
-    };
+    return describeTable(store, definition, new PollingTableLocationProvider(store, definition).refresh());
   } catch (error) {
-    if (!(error instanceof SplayedError && ["DAMAGED", "NEWER_FORMAT"].includes(error.code))) throw error;
-    return { name, rows: 0, columns: [], locations: [], error: error.message };
+    if (!hasCode(error, "DAMAGED", "NEWER_FORMAT")) throw error;
+    return unreadableTable(name, error.message);
   }
+}
+
+/** Describes a table by locations that are known already, in key order. It reads nothing. */
+export function describeTable(
+  store: LocalStore,
+  { name, columns }: TableDefinition,
+  known: readonly TableLocation[],
+): TableInfo {
+  const locations = known.map((location) => locationInfo(store, location as StoredLocation));
+  return {
+    name,
+    rows: locations.reduce((sum, { rows }) => sum + rows, 0),
+    columns: columns.map((column) => ({ name: column.name, type: column.type.name })),
+    locations,
+  };
+}
+
+/** Stands for a table of which nothing can be read. */
+export function unreadableTable(name: string, error: string): TableInfo {
+  return { name, rows: 0, columns: [], locations: [], error };
 }
 
 function locationInfo(store: LocalStore, location: StoredLocation): LocationInfo {
   const { key, format, error } = location;
-  const path = relative(store.root, location instanceof HistoryLocation ? location.path : location.folder).replaceAll(
-    sep,
-    "/",
-  );
-  const size = error ? { rows: 0, bytes: 0 } : { rows: location.size ?? 0, bytes: location.bytes };
+  const where = location instanceof HistoryLocation ? location.path : location.folder;
   return {
     stream: key.stream,
     partition: key.partition,
     format,
-    ...size,
-    path,
+    rows: error ? 0 : (location.size ?? 0),
+    bytes: error ? 0 : location.bytes,
+    path: relative(store.root, where).replaceAll(sep, "/"),
     ...(error && { error: error.message }),
   };
 }

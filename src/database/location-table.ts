@@ -1,14 +1,11 @@
-import { join, resolve } from "node:path";
-import { quote, SplayedError } from "../errors.js";
-import { DEFINITIONS_FOLDER, SIZE_FILE } from "../format/layout.js";
-import { findParquetFiles } from "../locations/hive-folder.js";
-import { locationKey, SPLAYED_KEY } from "../locations/location-key.js";
+import { locationKey, SPLAYED_KEY, type TableLocationKey } from "../locations/location-key.js";
 import { TableLocationProvider } from "../locations/provider.js";
 import { SplayedTableLocation } from "../locations/splayed-location.js";
-import { LocalStore } from "../locations/store.js";
+import type { LocalStore } from "../locations/store.js";
+import { Query } from "../query/query.js";
+import { Stored } from "../query/steps/stored.js";
 import type { TableDefinition } from "../schema/definition.js";
-import { parquetTable } from "./parquet-table.js";
-import { type Table, tableOver } from "./table.js";
+import { Table } from "./table.js";
 
 const POLL_MILLIS = 100;
 
@@ -21,6 +18,12 @@ class FolderProvider extends TableLocationProvider {
   constructor(definition: TableDefinition, open: () => SplayedTableLocation) {
     super(definition, { supportsSubscriptions: true, updateMode: "add-remove", locationUpdateMode: "append-only" });
     this.#open = open;
+  }
+
+  /** The definition as of the last look, in which a column may have been widened. */
+  get latest(): TableDefinition | undefined {
+    const location = this.#location;
+    return location && !location.error ? location.checkpoint.description.definition : undefined;
   }
 
   protected discover(): void {
@@ -46,32 +49,11 @@ class FolderProvider extends TableLocationProvider {
   }
 }
 
-/** A location's folder, a Parquet file or a folder of them, as a table. Undefined if the path is a whole database. */
-export function openLocationFolder(path: string): { table: Table; close(): void } | undefined {
-  const folder = resolve(path);
-  const store = new LocalStore(folder, { readOnly: true });
-  const { files } = store;
-  const kind = files.kindOf(folder);
-  const names = kind === "folder" ? files.list(folder) : [];
-  if (!names.some((name) => name === SIZE_FILE || name.endsWith(".dat"))) {
-    const isNamespace = (name: string): boolean =>
-      files.kindOf(join(folder, name)) === "folder" && files.list(join(folder, name)).includes(DEFINITIONS_FOLDER);
-    if (names.some(isNamespace)) return undefined;
-    // A namespace has the history of several tables, and only some of the rows of each.
-    const found = names.includes(DEFINITIONS_FOLDER) ? [] : findParquetFiles(files, folder);
-    if (found.length > 0) return { table: parquetTable(store, found), close: () => store.close() };
-    const problem = {
-      missing: "it does not exist",
-      file: "it is not a Parquet file",
-      folder: `it has no ${SIZE_FILE}, and is not a folder of Parquet files`,
-    }[kind];
-    const advice = "Give a database and a table, a location's folder, a Parquet file or a folder of them.";
-    throw new SplayedError("NOT_FOUND", `There is no location at ${quote(folder)}: ${problem}. ${advice}`, {
-      file: folder,
-    });
-  }
-  const { definition, partition } = new SplayedTableLocation(store, folder, SPLAYED_KEY, false).checkpoint.description;
+/** The location that is in the store's own folder, as a table. */
+export function locationTable(store: LocalStore): Table {
+  const open = (key: TableLocationKey): SplayedTableLocation => new SplayedTableLocation(store, store.root, key, false);
+  const { definition, partition } = open(SPLAYED_KEY).checkpoint.description;
   const key = locationKey(definition, { stream: null, partition }) ?? SPLAYED_KEY;
-  const provider = new FolderProvider(definition, () => new SplayedTableLocation(store, folder, key, false));
-  return { table: tableOver(provider), close: () => store.close() };
+  const provider = new FolderProvider(definition, () => open(key));
+  return new Table(new Query(new Stored({ provider, latest: () => provider.latest }), {}));
 }

@@ -31,7 +31,7 @@ export class RowCheck {
 
   /** A row's stored values, in the order of the input columns. They are valid until the next call. */
   valuesOf(row: Readonly<Record<string, unknown>>): readonly unknown[] {
-    checkIsRecord(row, "append takes a row: an object of column names and values");
+    checkIsRecord(row, "append takes one row: an object of column names and values");
     const columns = this.#columns;
     const values = this.#row;
     let label: unknown;

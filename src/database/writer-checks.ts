@@ -1,4 +1,5 @@
 import { quote, SplayedError } from "../errors.js";
+import { checkOptions } from "../schema/options.js";
 
 const LONGEST_INTERVAL = 2 ** 31 - 1;
 
@@ -6,6 +7,13 @@ const LONGEST_INTERVAL = 2 ** 31 - 1;
 export function checkInterval(name: string, millis: unknown): number {
   if (typeof millis === "number" && millis >= 0 && millis <= LONGEST_INTERVAL) return millis;
   throw new SplayedError("BAD_ARGUMENT", `${name} is ${quote(millis)}. Give milliseconds, or 0 for never.`);
+}
+
+/** Returns the position in a transaction's options, if there is one. */
+export function checkPosition(options: { readonly position?: unknown }): bigint | undefined {
+  checkOptions(options, ["position"], "A transaction");
+  if (options.position === undefined || typeof options.position === "bigint") return options.position;
+  throw new SplayedError("BAD_ARGUMENT", `A position is a bigint, such as 42n, not ${quote(options.position)}.`);
 }
 
 /** Runs a transaction's callback, and refuses it if it is not synchronous. */

@@ -8,7 +8,7 @@ import { checkOptions } from "../schema/options.js";
 import type { ColumnInputs, Columns, RowInput } from "../schema/row-types.js";
 import { saveAtExit } from "./at-exit.js";
 import { RowStage } from "./row-stage.js";
-import { checkInterval, checkSynchronous } from "./writer-checks.js";
+import { checkInterval, checkPosition, checkSynchronous } from "./writer-checks.js";
 
 /** A location that has had no row for this long is closed, so that it can be merged while the feed goes on. */
 const IDLE_MILLIS = 5000;
@@ -67,7 +67,7 @@ export class Writer<C extends Columns = Columns> implements AsyncDisposable {
     this.#every(flushEvery, () => this.flush());
     this.#every(forceEvery, () => this.force());
     this.#every(IDLE_CHECK_MILLIS, () => this.#closeIdleLocations());
-    this.#cleanUps = [onClose, saveAtExit(this)];
+    this.#cleanUps = [onClose, saveAtExit({ flush: () => this.#flushAtExit(), close: () => this.close() })];
   }
 
   /** The position to resume after, or null if there is none yet. It moves when rows are forced, so it may lag. */
@@ -76,8 +76,13 @@ export class Writer<C extends Columns = Columns> implements AsyncDisposable {
   }
 
   /** Appends one row. An unknown key, or a value that does not fit, throws and appends nothing. */
-  append(row: RowInput<C>): void {
+  append(row: RowInput<C>): void;
+  append(row: RowInput<C>, next?: unknown): void {
     this.#checkOpen();
+    // `append(...rows)` would lose all but the first. The index that `forEach` passes does no harm.
+    if (typeof next === "object" && next !== null) {
+      throw new SplayedError("BAD_ARGUMENT", "append takes one row. Call it for each. Nothing was appended.");
+    }
     this.#stage.add(row);
     if (this.#stage.isFull) this.#writing(() => this.#stage.drain());
     this.#flushIfDue();
@@ -170,6 +175,11 @@ export class Writer<C extends Columns = Columns> implements AsyncDisposable {
     this.#flushDeadline = undefined;
   }
 
+  /** A `close` that nobody awaited has flushed already. */
+  #flushAtExit(): void {
+    if (!this.#closing) this.flush();
+  }
+
   /** No timer fires in a tight loop, so appends keep an eye on the time themselves. */
   #flushIfDue(): void {
     if (this.#inTransaction || this.#flushEvery === Infinity) return;
@@ -210,10 +220,4 @@ export class Writer<C extends Columns = Columns> implements AsyncDisposable {
     this.#failure ??= error;
     throw error;
   }
-}
-
-function checkPosition(options: TransactionOptions): bigint | undefined {
-  checkOptions(options, ["position"], "A transaction");
-  if (options.position === undefined || typeof options.position === "bigint") return options.position;
-  throw new SplayedError("BAD_ARGUMENT", `A position is a bigint, such as 42n, not ${quote(options.position)}.`);
 }

@@ -1,3 +1,4 @@
+import { compareKeys } from "../locations/location-key.js";
 import type { ProviderListener, TableLocationProvider } from "../locations/provider.js";
 import type { LocationListener, TableLocation } from "../locations/table-location.js";
 import type { TableDefinition } from "../schema/definition.js";
@@ -39,6 +40,11 @@ export class TableWatch {
   /** The locations that there are, those that cannot be read included. */
   get locations(): ReadonlySet<TableLocation> {
     return this.#locations;
+  }
+
+  /** The same, in key order. */
+  locationsInOrder(): TableLocation[] {
+    return [...this.#locations].sort((a, b) => compareKeys(a.key, b.key));
   }
 
   /** Reports every location as removed, for a table that is gone, and stops. */

@@ -1,13 +1,13 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
-import { openLocationFolder } from "../../src/database/location-table.js";
+import { openPath } from "../../src/database/open-path.js";
 import { scratch } from "../helpers.js";
 import { duckDb } from "../query/random/data.js";
 
 /** A Parquet file or a folder of them as a table, until the test ends. */
 export function inPlace(path) {
-  const { table, close } = openLocationFolder(path);
+  const { table, close } = openPath(path);
   onTestFinished(close);
   return table;
 }

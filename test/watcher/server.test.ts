@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { PassThrough } from "node:stream";
 import { expect, onTestFinished, test } from "vitest";
-import { parseAddress } from "../../src/cli/watch.js";
+import { address as parseAddress } from "../../src/cli/flag-values.js";
 import { defineTable, openDatabase } from "../../src/index.js";
 import { Access } from "../../src/watcher/http/access.js";
 import { EventStreams } from "../../src/watcher/http/event-streams.js";

@@ -7,7 +7,7 @@ import { SplayedError } from "../../errors.js";
 import { builtFile } from "../../io/built-file.js";
 import { attempt } from "../../io/io-error.js";
 import type { Address } from "../../watcher/http/server.js";
-import { untilInterrupted } from "../terminal.js";
+import { untilInterrupted } from "../interrupts.js";
 import { runWatch } from "../watch-run.js";
 
 const VICTIM_LIFE_MILLIS = 20_000;
@@ -20,7 +20,7 @@ Open Market.Trades and filter its plot by Sym == 'ACME'. Ctrl-C stops the feeds 
 
 /** Runs made-up feeds in a temporary database, and watches them until interrupted. */
 export async function showroom(http: Address): Promise<void> {
-  const signal = untilInterrupted();
+  const signal = untilInterrupted("reader");
   const folder = attempt("create a folder in", tmpdir(), () => mkdtempSync(join(tmpdir(), "splayed-demo-")));
   const db = join(folder, "demo");
   process.stderr.write(INTRODUCTION);

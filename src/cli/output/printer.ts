@@ -7,6 +7,14 @@ import type { Zone } from "../../time/zone.js";
 import { type Encoder, FORMATS } from "./format.js";
 import type { Sink } from "./sink.js";
 
+/** Where rows go, and in what form. */
+export interface Output {
+  readonly sink: Sink;
+  /** One of {@link FORMATS}. */
+  readonly format: string;
+  readonly zone: Zone;
+}
+
 /** Writes the rows of queries that all have the same columns, as one output. Their types may widen along the way. */
 export class Printer {
   /** How many rows it has been given. */
@@ -25,7 +33,7 @@ export class Printer {
   }
 
   /** A printer for rows with the columns of this query. */
-  static async open({ columns }: Query, format: string, zone: Zone, sink: Sink): Promise<Printer> {
+  static async open({ columns }: Query, { sink, format, zone }: Output): Promise<Printer> {
     const encoderFor = (wanted: Wanted): Promise<Encoder> =>
       FORMATS[format]({ columns: Array.from(wanted, ([name, type]) => ({ name: name as string, type })), zone });
     return new Printer(encoderFor, columns, await encoderFor(columns), sink);

@@ -33,7 +33,11 @@ export class Screen {
     const gather = async (data: string | Uint8Array): Promise<void> => {
       text += data;
     };
-    const printer = await Printer.open(query, "table", this.#zone, { ...this.#sink, write: gather });
+    const printer = await Printer.open(query, {
+      sink: { ...this.#sink, write: gather },
+      format: "table",
+      zone: this.#zone,
+    });
     await printer.print(query.with(new Window(query.step, { end: this.#end, count })));
     await printer.end();
     const hidden = (await query.count()) - printer.rows;

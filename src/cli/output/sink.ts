@@ -1,9 +1,12 @@
 import { open, realpath, rename, rm, stat } from "node:fs/promises";
 import { basename, dirname, join } from "node:path";
-import { ioError } from "../../io/io-error.js";
+import { SplayedError } from "../../errors.js";
+import { errnoOf, ioError } from "../../io/io-error.js";
+import { tidyOnInterrupt } from "../interrupts.js";
 
 /** Where output goes. A write resolves only when there is room for more, so a slow reader holds the query back. */
 export interface Sink {
+  readonly isTerminal: boolean;
   write(data: string | Uint8Array): Promise<void>;
   /** Ends the output, which is whole unless `hasFailed`. */
   close(hasFailed: boolean): Promise<void>;
@@ -23,7 +26,7 @@ export function standardOutput(interrupted?: AbortSignal): Sink {
       interrupted?.addEventListener("abort", resume);
     });
   };
-  return { write, close: async () => {} };
+  return { isTerminal: Boolean(process.stdout.isTTY), write, close: async () => {} };
 }
 
 /**
@@ -37,12 +40,20 @@ export async function fileOutput(path: string, growsInPlace: boolean): Promise<S
   const isStaged = !growsInPlace && (existing?.isFile() ?? true);
   const target = isStaged && existing ? await attempt(realpath(path)) : path;
   const staging = isStaged ? join(dirname(target), `.${basename(target)}.${process.pid}.new`) : path;
-  const file = await attempt(open(staging, "w", existing?.mode));
+  const opening = open(staging, "w", existing?.mode).catch((cause: unknown) => {
+    if (errnoOf(cause) !== "ENOENT") throw ioError(cause, "write", path);
+    const message = `Cannot write ${path}: there is no folder ${dirname(path)}. Create it first.`;
+    throw new SplayedError("NOT_FOUND", message, { file: path, cause });
+  });
+  const forget = isStaged ? tidyOnInterrupt(() => opening.then(() => rm(staging))) : undefined;
+  const file = await opening;
   return {
+    isTerminal: false,
     write: (data) => attempt(file.writeFile(data)),
     async close(hasFailed) {
       await attempt(file.close());
       if (isStaged) await attempt(hasFailed ? rm(staging) : rename(staging, target));
+      forget?.();
     },
   };
 }

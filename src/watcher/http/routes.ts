@@ -1,6 +1,5 @@
 import type { ServerResponse } from "node:http";
-import { setImmediate } from "node:timers/promises";
-import { type TableInfo, tableInfo } from "../../database/info.js";
+import { describeTable, type TableInfo, unreadableTable } from "../../database/info.js";
 import { quote, SplayedError } from "../../errors.js";
 import type { DatabaseWatch } from "../database-watch.js";
 import type { Monitor } from "../overview/monitor.js";
@@ -49,7 +48,7 @@ export function routesOf(monitor: Monitor): Map<string, Route> {
       json(await gate.run(gone, (signal) => run(params, signal)));
 
   const routes: Record<string, Route> = {
-    "/api/tables": query(async (_, signal) => ({ tables: await describeTables(watch, signal) })),
+    "/api/tables": () => json({ tables: describeTables(watch) }),
     "/events": ({ response, gone }) => streams.serve(response, gone).then(() => undefined),
     "/metrics": async () => (await import("./metrics.js")).metricsOf(monitor.overview()),
     "/healthz": () => {
@@ -69,20 +68,17 @@ export function routesOf(monitor: Monitor): Map<string, Route> {
   return new Map(Object.entries(routes));
 }
 
-/** What `splayed info --json` lists, of the tables that are watched. */
-async function describeTables({ store, tables }: DatabaseWatch, signal: AbortSignal): Promise<TableInfo[]> {
-  const described: TableInfo[] = [];
-  for (const { name } of tables) {
+/** What `splayed info --json` lists, from what the subscriptions know already. */
+function describeTables({ store, tables }: DatabaseWatch): TableInfo[] {
+  return tables.map(({ name, watch, error = "" }) => {
+    if (!watch || error) return unreadableTable(name, error);
     try {
-      described.push(tableInfo(store, name));
-    } catch (error) {
-      if (!(error instanceof SplayedError)) throw error;
-      if (error.code !== "UNKNOWN_TABLE")
-        described.push({ name, rows: 0, columns: [], locations: [], error: error.message });
+      return describeTable(store, watch.definition, watch.locationsInOrder());
+    } catch (damage) {
+      if (!(damage instanceof SplayedError)) throw damage;
+      return unreadableTable(name, damage.message);
     }
-    await setImmediate(undefined, { signal });
-  }
-  return described;
+  });
 }
 
 /** A name is only compared with those of the tables that are watched. It never becomes a path. */

@@ -1,4 +1,3 @@
-import { compareKeys } from "../../locations/location-key.js";
 import type { TableLocation } from "../../locations/table-location.js";
 import { isNumeric } from "../../query/families.js";
 import { COLUMN_TYPES } from "../../schema/column-types.js";
@@ -14,9 +13,10 @@ const MOST_PARTITIONS = 1000;
 const START_OF_ANY_YEAR = "0000-01-01T00:00Z";
 
 /** A table's columns and its last partitions, with the holes between them. */
-export function detailsOf({ definition, locations }: TableWatch): TableDetails {
+export function detailsOf(watch: TableWatch): TableDetails {
+  const { definition } = watch;
   const { columns, time = null, zone, partitionBy } = definition;
-  const stored = partitionBy ? partitionsOf(locations) : [];
+  const stored = partitionBy ? partitionsOf(watch.locationsInOrder()) : [];
   const partitions = lastOf(stored, calendarUnitOf(definition));
   return {
     columns: columns.map(({ name, type }) => ({ name, type: type.name, isNumeric: isNumeric(type) })),
@@ -37,7 +37,7 @@ export function calendarUnitOf(definition: TableDefinition): CalendarUnit | unde
 
 function partitionsOf(locations: Iterable<TableLocation>): Partition[] {
   const partitions = new Map<string | null, Partition>();
-  for (const location of [...locations].sort((a, b) => compareKeys(a.key, b.key))) {
+  for (const location of locations) {
     const label = location.key.partition;
     const { rows, error } = figuresOf(location);
     const others = partitions.get(label) ?? { kind: "merged", rows: 0 };

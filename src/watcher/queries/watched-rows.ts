@@ -1,5 +1,4 @@
 import { type Table, tableOver } from "../../database/table.js";
-import { compareKeys } from "../../locations/location-key.js";
 import { type KeyFilter, TableLocationProvider } from "../../locations/provider.js";
 import type { TableLocation } from "../../locations/table-location.js";
 import type { TableDefinition } from "../../schema/definition.js";
@@ -23,8 +22,8 @@ class LentLocations extends TableLocationProvider {
 }
 
 /** A table's locations that have rows and can be read, in key order. */
-export function readableLocations({ locations }: TableWatch): TableLocation[] {
-  return [...locations].filter((location) => figuresOf(location).rows > 0).sort((a, b) => compareKeys(a.key, b.key));
+export function readableLocations(watch: TableWatch): TableLocation[] {
+  return watch.locationsInOrder().filter((location) => figuresOf(location).rows > 0);
 }
 
 /** The rows that these locations have now. Once the signal aborts, a query of them is given up. */
