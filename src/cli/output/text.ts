@@ -1,8 +1,9 @@
 import { familyOf } from "../../query/families.js";
-import type { Frame } from "../../query/views.js";
 import { type Chunk, nullOf } from "../../rows/chunk.js";
 import type { AnyType, ColumnType } from "../../schema/column-type.js";
+import { cellWriter } from "./cell-writers.js";
 import type { Encoder, Layout } from "./format.js";
+import { TextBuffer } from "./text-buffer.js";
 
 /** How one column is written: what goes before each value, the text of a value, and that of null. */
 interface Field {
@@ -28,19 +29,24 @@ function excelCell(text: string): string {
   return csvCell(FORMULA.test(text) ? `'${text}` : text);
 }
 
-function lines(fields: readonly Field[], ending: string, { chunks, size }: Frame): string {
-  const values = fields.map(({ name }) => chunks.get(name) as Chunk);
+function lines(fields: readonly Field[], ending: string): Encoder["rows"] {
+  const out = new TextBuffer();
   const nulls = fields.map(({ type }) => nullOf(type));
-  let text = "";
-  for (let row = 0; row < size; row++) {
-    for (let column = 0; column < fields.length; column++) {
-      const field = fields[column];
-      const stored = values[column][row];
-      text += field.prefix + (stored === nulls[column] ? field.nullText : field.print(stored));
+  const prefixes = fields.map(({ prefix }) => Buffer.from(prefix));
+  const writers = fields.map(({ type, print }) => cellWriter(type, print));
+  return ({ chunks, size }) => {
+    const values = fields.map(({ name }) => chunks.get(name) as Chunk);
+    for (let row = 0; row < size; row++) {
+      for (let column = 0; column < fields.length; column++) {
+        const stored = values[column][row];
+        out.encoded(prefixes[column]);
+        if (stored === nulls[column]) out.text(fields[column].nullText);
+        else writers[column](out, stored as never);
+      }
+      out.text(ending);
     }
-    text += ending;
-  }
-  return text;
+    return out.take();
+  };
 }
 
 function delimited({ columns, zone }: Layout, cell: (text: string) => string, mark: string, ending: string): Encoder {
@@ -53,7 +59,7 @@ function delimited({ columns, zone }: Layout, cell: (text: string) => string, ma
   return {
     isUntyped: true,
     start: () => mark + columns.map(({ name }) => cell(name)).join(",") + ending,
-    rows: (frame) => lines(fields, ending, frame),
+    rows: lines(fields, ending),
   };
 }
 
@@ -73,5 +79,5 @@ export function jsonlEncoder({ columns, zone }: Layout): Encoder {
     const prefix = `${index === 0 ? "{" : ","}${JSON.stringify(name)}:`;
     return { name, type, prefix, nullText: "null", print: (stored) => (type as AnyType).json(stored, zone) };
   });
-  return { isUntyped: true, start: () => "", rows: (frame) => lines(fields, "}\n", frame) };
+  return { isUntyped: true, start: () => "", rows: lines(fields, "}\n") };
 }
