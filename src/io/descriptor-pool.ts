@@ -1,8 +1,10 @@
+import { sep } from "node:path";
 import type { Disk } from "./disk.js";
 import { errnoOf } from "./io-error.js";
 
 /** Something that holds a descriptor which it can open again later. */
 export interface Evictable {
+  readonly path: string;
   /** What {@link DescriptorPool.tick} gave when it was last used. */
   readonly lastUse: number;
   readonly isReadOnly: boolean;
@@ -74,6 +76,11 @@ export class DescriptorPool {
   /** Closes every descriptor. */
   clear(): void {
     this.#shrinkTo(0);
+  }
+
+  /** Closes the descriptors of the file at `path`, or of those in that folder. */
+  clearUnder(path: string): void {
+    for (const holder of this.#holders) if ((holder.path + sep).startsWith(path + sep)) holder.evict();
   }
 
   #closeIdle(): void {

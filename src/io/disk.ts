@@ -20,6 +20,8 @@ export interface WatchListener {
 export interface Disk {
   /** The most descriptors that one database should hold at a time. */
   readonly descriptorBudget: number;
+  /** Whether an open file keeps its name from being taken, and its folder from being renamed or removed, as on Windows. */
+  readonly pinsOpenFiles: boolean;
   /** `create` makes the file if it is missing. No mode truncates. */
   open(path: string, mode: "read" | "write" | "create"): number;
   close(fd: number): void;
@@ -35,7 +37,8 @@ export interface Disk {
   syncNow(fd: number): void;
   /** Puts a folder's entries on permanent storage. */
   syncFolder(path: string): void;
-  kindOf(path: string): "file" | "folder" | "missing";
+  /** A symbolic link counts as what it leads to or, `asEntry`, as a file. */
+  kindOf(path: string, asEntry?: boolean): "file" | "folder" | "missing";
   list(folder: string): string[];
   makeFolder(path: string): void;
   rename(from: string, to: string): void;

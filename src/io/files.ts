@@ -74,7 +74,10 @@ export class Files {
 
   /** Renames, replacing a file that is in the way. */
   rename(from: string, to: string): void {
-    attempt("rename", from, () => this.disk.rename(from, to));
+    attempt("rename", from, () => {
+      if (this.disk.pinsOpenFiles) for (const path of [from, to]) this.#pool.clearUnder(path);
+      this.disk.rename(from, to);
+    });
   }
 
   /** Puts a folder's entries on permanent storage. */
@@ -116,19 +119,24 @@ export class Files {
         this.disk.makeFolder(path);
         return;
       } catch (cause) {
-        if (errnoOf(cause) === "EEXIST" && this.kindOf(path) === "folder") return;
+        // Not only EEXIST: for the top of a drive, Windows says EPERM and macOS EISDIR.
+        if (errnoOf(cause) !== "ENOENT" && this.kindOf(path) === "folder") return;
         if (errnoOf(cause) !== "ENOENT" || tries === 5) throw ioError(cause, "create the folder", path);
       }
       this.makeFolders(dirname(path));
     }
   }
 
-  /** Removes a file, or a folder with all that is in it. It need not exist. */
+  /** Removes a file, or a folder with all that is in it. It need not exist. What a link leads to is left alone. */
   remove(path: string): void {
-    const kind = this.kindOf(path);
+    const kind = attempt("look at", path, () => this.disk.kindOf(path, true));
     if (kind === "folder") for (const name of this.list(path)) this.remove(join(path, name));
     if (kind === "missing") return;
-    attempt("remove", path, () => (kind === "file" ? this.disk.removeFile(path) : this.disk.removeFolder(path)));
+    attempt("remove", path, () => {
+      if (this.disk.pinsOpenFiles) this.#pool.clearUnder(path);
+      if (kind === "file") this.disk.removeFile(path);
+      else this.disk.removeFolder(path);
+    });
   }
 
   /** Removes `folder` and those above it, short of `top`, for as long as they are empty. */

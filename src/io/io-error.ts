@@ -1,3 +1,4 @@
+import { constants } from "node:os";
 import { SplayedError } from "../errors.js";
 
 const ADVICE: Readonly<Record<string, string>> = {
@@ -8,6 +9,9 @@ const ADVICE: Readonly<Record<string, string>> = {
   ENFILE: "the system has too many open files",
   EACCES: "permission was denied",
   EPERM: "permission was denied",
+  EBUSY: "another program is using it",
+  ESTALE: "another host has removed or replaced it. Try again",
+  ENAMETOOLONG: "its path is too long for this system",
   EROFS: "the file system is read-only",
   ENOENT: "it does not exist",
   ENOTDIR: "part of that path is a file, not a folder",
@@ -15,10 +19,14 @@ const ADVICE: Readonly<Record<string, string>> = {
   EIO: "the device reported an I/O error. Check the disk",
 };
 
+/** Node has no names for these, and calls each an unknown system error. */
+const UNNAMED = ["EDQUOT", "ESTALE"] as const;
+
 /** The errno of a failed system call, such as `ENOENT`, whether or not {@link ioError} has wrapped it. */
 export function errnoOf(error: unknown): string | undefined {
   const cause = error instanceof SplayedError ? error.cause : error;
-  return (cause as NodeJS.ErrnoException | undefined)?.code;
+  const { code, errno } = (cause ?? {}) as NodeJS.ErrnoException;
+  return UNNAMED.find((name) => errno === -constants.errno[name]) ?? code;
 }
 
 /** Whether a call failed because nothing is at that path. */

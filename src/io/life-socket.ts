@@ -5,7 +5,7 @@ import { join } from "node:path";
 
 const require = createRequire(import.meta.url);
 
-/** A socket's path is cut off silently at 104 bytes on macOS and 108 on Linux. */
+/** Past 104 bytes on macOS and 108 on Linux, a socket's path is cut off or refused, depending on Node's version. */
 const LONGEST_SOCKET_PATH = 100;
 const PROBE_TIMEOUT_MILLIS = 10_000;
 const LISTENING = 1;
@@ -45,8 +45,12 @@ function withAddress<T>(folder: string, name: string, use: (address: string) => 
 export function listen(folder: string, name: string): (() => void) | undefined {
   const { createServer } = require("node:net") as typeof import("node:net");
   const server = createServer((socket) => socket.destroy()).on("error", () => {});
-  // `exclusive` binds here and now, in a cluster worker too. `writableAll` lets other users' processes ask.
-  withAddress(folder, name, (path) => server.listen({ path, exclusive: true, writableAll: true }).unref());
+  try {
+    // `exclusive` binds here and now, in a cluster worker too. `writableAll` lets other users' processes ask.
+    withAddress(folder, name, (path) => server.listen({ path, exclusive: true, writableAll: true }).unref());
+  } catch {
+    // A failure to bind comes as an event, but one to set the socket's mode is thrown.
+  }
   if (!server.listening) return undefined;
   return () => {
     server.close();

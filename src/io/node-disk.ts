@@ -3,12 +3,15 @@ import { promisify } from "node:util";
 import type { Disk } from "./disk.js";
 import { errnoOf, isMissing } from "./io-error.js";
 import { acquireLock, lockedNames } from "./lock.js";
+import { isInUse, retrying } from "./patience.js";
 import { watchFolder } from "./watch-folder.js";
 
 const { O_RDONLY, O_RDWR, O_CREAT } = fs.constants;
 const FLAGS = { read: O_RDONLY, write: O_RDWR, create: O_RDWR | O_CREAT };
 /** Node refuses to move 2 GiB or more in one call. */
 const LONGEST_TRANSFER = 2 ** 30;
+/** A reader has `table.size` open for an instant, and a virus scanner has a new file for a little longer. */
+const IN_USE_MILLIS = 2000;
 
 let budget: number | undefined;
 
@@ -28,6 +31,7 @@ export const nodeDisk: Disk = {
     budget ??= descriptorBudget();
     return budget;
   },
+  pinsOpenFiles: process.platform === "win32",
   open: (path, mode) => fs.openSync(path, FLAGS[mode]),
   close: fs.closeSync,
   read: (fd, into, byteOffset) => fs.readSync(fd, into, 0, Math.min(into.length, LONGEST_TRANSFER), byteOffset),
@@ -46,14 +50,14 @@ export const nodeDisk: Disk = {
     try {
       fs.fsyncSync(fd);
     } catch (error) {
-      if (errnoOf(error) !== "EINVAL") throw error;
+      if (errnoOf(error) !== "EINVAL" && errnoOf(error) !== "ENOTSUP") throw error;
     } finally {
       fs.closeSync(fd);
     }
   },
-  kindOf(path) {
+  kindOf(path, asEntry) {
     try {
-      const stats = fs.statSync(path, { throwIfNoEntry: false });
+      const stats = (asEntry ? fs.lstatSync : fs.statSync)(path, { throwIfNoEntry: false });
       return stats === undefined ? "missing" : stats.isDirectory() ? "folder" : "file";
     } catch (error) {
       if (isMissing(error)) return "missing";
@@ -62,8 +66,8 @@ export const nodeDisk: Disk = {
   },
   list: (folder) => fs.readdirSync(folder),
   makeFolder: (path) => void fs.mkdirSync(path),
-  rename: fs.renameSync,
-  removeFile: fs.unlinkSync,
+  rename: (from, to) => retrying(IN_USE_MILLIS, isInUse, () => fs.renameSync(from, to)),
+  removeFile: (path) => retrying(IN_USE_MILLIS, isInUse, () => fs.unlinkSync(path)),
   removeFolder: fs.rmdirSync,
   lock: acquireLock,
   lockedNames,

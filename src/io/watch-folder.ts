@@ -43,6 +43,8 @@ export function watchFolder(folder: string, listener: WatchListener): () => void
       if (identity === current?.identity) return;
       void current?.watcher.close();
       current = { watcher: start(path), identity };
+      // It would poll only the folder's own times, which a write within a file does not change.
+      if (current.watcher.options.usePolling) throw new Error("CHOKIDAR_USEPOLLING is set");
     } catch (error) {
       fail(error);
     }

@@ -4,6 +4,7 @@ import { decodeDefinitionFile, encodeDefinitionFile, type StoredTable } from "..
 import { DEFINITIONS_FOLDER, LOCK_NAMES } from "../format/layout.js";
 import { decodeName, encodeName, isAbbreviated } from "../format/names.js";
 import type { Lock } from "../io/disk.js";
+import { retrying } from "../io/patience.js";
 import { compareText } from "../schema/compare.js";
 import { reconcile, type TableDefinition, type TableName, withIndexes } from "../schema/definition.js";
 import type { Columns } from "../schema/row-types.js";
@@ -108,13 +109,9 @@ export class Catalog {
   }
 
   #lock(name: TableName): Lock {
-    for (const deadline = Date.now() + LOCK_PATIENCE_MILLIS; ; ) {
-      try {
-        return this.#store.lock(name, LOCK_NAMES.definition, `the definition of ${quote(fullName(name))}`);
-      } catch (error) {
-        if (!hasCode(error, "LOCKED") || Date.now() > deadline) throw error;
-      }
-    }
+    const take = (): Lock =>
+      this.#store.lock(name, LOCK_NAMES.definition, `the definition of ${quote(fullName(name))}`);
+    return retrying(LOCK_PATIENCE_MILLIS, (error) => hasCode(error, "LOCKED"), take);
   }
 }
 

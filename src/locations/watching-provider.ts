@@ -1,11 +1,13 @@
 import { SIZE_FILE } from "../format/layout.js";
+import { errnoOf } from "../io/io-error.js";
 import type { TableDefinition } from "../schema/definition.js";
 import { PollingTableLocationProvider } from "./polling-provider.js";
 import type { Site } from "./site-list.js";
 import type { LocalStore } from "./store.js";
 
-const SLOW_POLL_MILLIS = 500;
 const FALLBACK_POLL_MILLIS = 100;
+/** Only Linux reports each write to a file that stays open. macOS and Windows may wait until it is closed. */
+const SLOW_POLL_MILLIS = process.platform === "linux" ? 500 : FALLBACK_POLL_MILLIS;
 /** An import may hold thousands of locations. Those past this many, the oldest, are polled. */
 const MOST_WATCHED = 128;
 
@@ -22,6 +24,7 @@ export class WatchingTableLocationProvider extends PollingTableLocationProvider 
   readonly #watches = new Map<Site, () => void>();
   /** The sites whose locks have come or gone since they were last looked at. */
   readonly #stirred = new Set<Site>();
+  #mayHaveMissedSome = false;
   #lookSoon: NodeJS.Immediate | undefined;
 
   constructor(store: LocalStore, definition: TableDefinition) {
@@ -33,7 +36,8 @@ export class WatchingTableLocationProvider extends PollingTableLocationProvider 
     this.#stopWatchingLocks = this.#watch(this.store.layout(this.definition).locksFolder, (name) => {
       const site = name?.endsWith(".lock") ? this.sites.ofLock(name.slice(0, -".lock".length)) : undefined;
       if (site) this.#stirred.add(site);
-      if (site || name === null) this.#lookSoon ??= setImmediate(() => this.#locksChanged(name === null));
+      this.#mayHaveMissedSome ||= name === null;
+      if (site || name === null) this.#lookSoon ??= setImmediate(() => this.#locksChanged());
     });
   }
 
@@ -58,10 +62,12 @@ export class WatchingTableLocationProvider extends PollingTableLocationProvider 
     }
   }
 
-  #locksChanged(mayHaveMissedSome: boolean): void {
+  #locksChanged(): void {
     this.#lookSoon = undefined;
     const stirred = [...this.#stirred];
+    const mayHaveMissedSome = this.#mayHaveMissedSome;
     this.#stirred.clear();
+    this.#mayHaveMissedSome = false;
     this.look(() => new Set([...this.activeSites(), ...stirred, ...(mayHaveMissedSome ? this.#newSites() : [])]));
   }
 
@@ -77,8 +83,9 @@ export class WatchingTableLocationProvider extends PollingTableLocationProvider 
     if (!this.#stopWatchingLocks) return;
     this.#stopWatching();
     this.pollEvery(FALLBACK_POLL_MILLIS);
-    const advice = "On Linux, raise fs.inotify.max_user_watches and fs.inotify.max_user_instances.";
-    const message = `Cannot watch ${this.store.root} (${(error as Error).message}), so it is polled instead. ${advice}`;
+    const isAtLimit = ["ENOSPC", "EMFILE"].includes(errnoOf(error) ?? "");
+    const advice = isAtLimit ? " On Linux, raise fs.inotify.max_user_watches and fs.inotify.max_user_instances." : "";
+    const message = `Cannot watch ${this.store.root} (${(error as Error).message}), so it is polled instead.${advice}`;
     process.emitWarning(message, { type: "SplayedWarning", code: "WATCH_FAILED" });
   }
 
