@@ -78,6 +78,10 @@ function checkFits(log: Input | undefined, isLive: boolean, inputs: readonly Inp
     refuse(`${shown(log.file.name)} is a row log, whose rows go in as they are read. Import the other files apart.`);
   }
   if (log && options.replace) refuse("--replace swaps in whole files, so it does not go with a row log.");
+  const layout = (["columns", "delimiter"] as const).find((option) => options[option]);
+  if (layout && !isLive && !inputs.some(({ format }) => format === "csv")) {
+    refuse(`--${layout} is for CSV, and ${shown(inputs[0].file.name)} names its own columns. Leave it out.`);
+  }
   const stray = (["instrument", "profile", "transform"] as const).find((option) => options[option]);
   if (!log && !isLive && stray) refuse(`The option ${stray} is for row logs, NATS streams and what is followed.`);
 }

@@ -2,7 +2,7 @@ import { quote } from "../errors.js";
 import type { ColumnType } from "../schema/column-type.js";
 import { COLUMN_TYPES, isText } from "../schema/column-types.js";
 import { splitCurrency } from "./cells/currency.js";
-import { readCount } from "./cells/epoch.js";
+import { likelyUnit, readCount } from "./cells/epoch.js";
 import { otherZoneIn } from "./cells/header-zone.js";
 import type { WallClock } from "./cells/wall-clock.js";
 import type { FileLoad } from "./loading/load-file.js";
@@ -18,7 +18,7 @@ interface Doubt {
   readonly text: string;
 }
 
-const { int32, float64 } = COLUMN_TYPES;
+const { int32, int64, float64, json } = COLUMN_TYPES;
 const AMOUNT = /^[-+(]?(?:\p{Sc} ?-?\d[\d.,' ]*|\d[\d.,' ]*[\p{Sc}%])\)?$/u;
 const TOTAL = /^\s*(?:(?:grand |sub)?totals?|sum|summe|gesamt)\s*:?\s*$/i;
 /** Days since 1900, from 1954 to 2064, perhaps with the time as a fraction. */
@@ -29,7 +29,7 @@ export function warningsOf(target: Target, plan: Plan, loads: readonly FileLoad[
   return loads.flatMap((load) => {
     const { file } = load.plan.survey;
     const doubts = [
-      ...aboutTypes(target, plan, load.plan),
+      ...(aboutShape(target, plan, load) ?? aboutTypes(target, plan, load.plan)),
       ...[...load.clocks].flatMap(([column, clock]) => aboutClock(target, load.plan, column, clock)),
     ];
     if (load.last && TOTAL.test(load.last.text)) {
@@ -42,13 +42,50 @@ export function warningsOf(target: Target, plan: Plan, loads: readonly FileLoad[
   });
 }
 
+/** Signs that a file's rows and columns are not where they were looked for, which leaves its types beside the point. */
+function aboutShape(target: Target, { definition }: Plan, { plan, records }: FileLoad): Doubt[] | undefined {
+  const feeds = [...plan.feeds.values()].filter(({ name, style }) => style.isInferred && !target.column(name));
+  const repeat = feeds.find(
+    ({ name, survey }) => survey.spoiler?.text === name && survey.spoiler.line !== survey.first?.line,
+  );
+  if (repeat) {
+    const advice = "For a new table, import the files that were joined as separate sources.";
+    return [
+      {
+        line: repeat.survey.spoiler?.line,
+        text: `this repeats the header, and made text of numbers and times. ${advice}`,
+      },
+    ];
+  }
+
+  const { format } = plan.survey.input;
+  const firstOf = ({ survey }: Feed): string => survey.first?.text ?? "";
+  const holdsRows = (feed: Feed): boolean =>
+    definition.column(feed.name).type === json && /^\[\s*\{/.test(firstOf(feed));
+  const list = format === "json" && records === 1 && !target.isStream && feeds.find(holdsRows);
+  if (list) {
+    const advice = `If these are the rows, pipe the file through jq -c '.[${quote(list.name)}][]' into a new table.`;
+    return [{ column: list.name, text: `the file is one object, so this list is one value of one row. ${advice}` }];
+  }
+
+  const only =
+    format === "csv" && plan.feeds.size === 1 && feeds.find(({ name }) => isText(definition.column(name).type));
+  if (!only || firstOf(only).split(" ").filter(readCount).length < 2) return undefined;
+  const advice = `If spaces divide its columns, pipe it through tr -s " " into a new table, with --delimiter " ".`;
+  return [{ line: only.survey.first?.line, text: `the file was read as one column. ${advice}` }];
+}
+
 function aboutTypes(target: Target, { definition }: Plan, { feeds }: FilePlan): Doubt[] {
   const typeOf = ({ name }: Feed): ColumnType => definition.column(name).type;
   const units = unitsRow([...feeds.values()], typeOf).filter(({ name }) => !target.column(name));
   const doubts = [...feeds.values()].flatMap((feed) => {
     const [stored, type] = [target.column(feed.name)?.type, typeOf(feed)];
     if (!feed.style.isInferred || units.includes(feed)) return [];
-    const doubt = stored ? undefined : isText(type) ? aboutText(feed) : aboutSerialDate(feed, type);
+    const doubt = stored
+      ? undefined
+      : isText(type)
+        ? aboutText(feed)
+        : (aboutSerialDate(feed, type) ?? aboutCount(feed, type));
     const exponent = type === float64 && stored !== float64 ? aboutExponent(feed) : undefined;
     return [exponent, doubt].flatMap((each) => (each ? { ...each, column: feed.name } : []));
   });
@@ -86,6 +123,16 @@ function aboutSerialDate({ name, survey: { first, header } }: Feed, type: Column
     : ` If it is seconds after midnight, use --type ${typed(name)}=time:s.`;
   const text = `${first.text} was kept as a number. If it is a spreadsheet's date, export it as one.${clock}`;
   return { line: first.line, text };
+}
+
+/** A number that has the header and the size of a time, in a column that does not prove it to be one. */
+function aboutCount({ name, survey: { first, header, times } }: Feed, type: ColumnType): Doubt | undefined {
+  const unit = first && (type === int32 || type === int64 || type === float64) ? likelyUnit(first.text) : undefined;
+  if (!first || !unit || !header.epochUnits.includes(unit)) return undefined;
+  // Where every cell is a time, what is in doubt is whether each is a date and an hour.
+  const flags = (times ? ["yyyyMMddHH", unit] : [unit]).map((format) => `--type ${typed(name)}=instant:${format}`);
+  const advice = `If it is a time, use ${flags.join(" or ")} in a new table.`;
+  return { line: first.line, text: `${first.text} was kept as a number. ${advice}` };
 }
 
 /** Why a new column is text, where that may come as a surprise. */

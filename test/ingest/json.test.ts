@@ -116,3 +116,13 @@ test("numbers in quotes stay text with a warning, unless they are ids", async ()
 test("a comma before a closing brace is named", async () => {
   expect((await workbench().refusal('{"a":1}\n{"a":2,}\n', {}, "in.jsonl")).message).toMatch(/line 2: .* the comma/);
 });
+
+test("rows that are wrapped in one object are pointed out", async () => {
+  const { warnings } = await imported('{"status":"OK","results":[{"n":1},{"n":2}]}', {}, "in.json");
+  expect(warnings).toEqual([expect.stringContaining(`jq -c '.["results"][]'`)]);
+});
+
+test("an option for CSV is refused where no file is CSV", async () => {
+  const { message } = await workbench().refusal('{"a":1,"b":2}', { columns: ["a"] }, "in.json");
+  expect(message).toMatch(/--columns is for CSV/);
+});

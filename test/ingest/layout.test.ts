@@ -120,6 +120,32 @@ describe("headers", () => {
     expect((await imported("n,a\n1,kg\n2,3\n")).said).toMatch(/line 2, column "a": "kg" made this column text/);
   });
 
+  test("a header of several levels names each column by the levels that tell it apart", async () => {
+    const bench = workbench();
+    const one = (day) => `Price,Close,High\nTicker,IBM,IBM\nDate,,\n${day},1.5,2\n`;
+    expect((await bench.import(one("2024-03-14"))).notices).toEqual([expect.stringMatching(/3 rows from line 1/)]);
+    await bench.import(one("2024-03-15"));
+    expect(await bench.rows()).toEqual(["2024-03-14", "2024-03-15"].map((day) => ({ Date: day, Close: 1.5, High: 2 })));
+    const { rows } = await imported("Price,Close,Close,High\nTicker,A,B,A\nDate,,,\n2024-03-14,1,2,3\n");
+    expect(rows).toEqual([{ Date: "2024-03-14", Close_A: 1, Close_B: 2, High_A: 3 }]);
+    expect((await imported("name,a,b\nAnn,x,y\nBob,,\nCy,1,2\n")).rows).toHaveLength(3);
+  });
+
+  test("a header that comes again is pointed out", async () => {
+    const content = "day,n\n2024-03-14,1\nday,n\n2024-03-15,2\n";
+    expect((await imported(content)).warnings).toEqual([expect.stringMatching(/line 3: this repeats the header/)]);
+    expect((await workbench().refusal(content, { types: { n: "int32" } })).message).toMatch(
+      /line 3.*repeats the header/,
+    );
+  });
+
+  test("columns that spaces divide are pointed out, and read when told", async () => {
+    expect((await imported("n  x\n1  2.5\n")).warnings).toEqual([expect.stringMatching(/one column.*--delimiter " "/)]);
+    expect((await imported(" n x\n 1 2.5\n", { delimiter: " " })).rows).toEqual([{ n: 1, x: 2.5 }]);
+    expect((await imported('" a" " b"\n" x" " y" \n', { delimiter: " " })).rows).toEqual([{ a: " x", b: " y" }]);
+    expect((await imported("name\nApollo 11\n")).warnings).toEqual([]);
+  });
+
   test("years and dates can be headers", async () => {
     expect((await imported("fund,2024-01-31\nA,1.5\n")).rows).toEqual([{ fund: "A", "2024-01-31": 1.5 }]);
     expect((await imported("country,2020,2021\nFR,1,2\n")).rows).toEqual([{ country: "FR", 2020: 1, 2021: 2 }]);

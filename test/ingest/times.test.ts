@@ -24,6 +24,7 @@ describe("an instant", () => {
     "20240314-21:30:05.000",
     "14 Mar 2024 21:30:05",
     "14-MAR-24 09.30.05 UTC-12",
+    "14-MAR-24 09.30.05.000000000 PM",
     "14/Mar/2024:21:30:05 +0000",
     "March 14th, 2024 at 9:30:05 p.m.",
     "Thu, 14 Mar 2024 21:30:05 GMT",
@@ -83,6 +84,15 @@ describe("a number", () => {
     ["account", "20240314"],
   ])("under %s, %s stays a number", async (header, cell) => {
     expect((await importedColumn(header, [cell])).values).toEqual([Number(cell)]);
+  });
+
+  test.each([
+    [["1710451805000", "0"], "ms", "2024-03-14T21:30:05Z"],
+    [["1.710451805e+09"], "s", "2024-03-14T21:30:05Z"],
+    [["2024031421"], "yyyyMMddHH", "2024-03-14T21:00Z"],
+  ])("under a time's header, %j stays a number with a flag that makes it an instant", async (cells, format, time) => {
+    expect((await importedColumn("ts", cells)).said).toContain(`--type ts=instant:${format} `);
+    expect((await importedColumn("ts", cells, { types: { ts: `instant:${format}` } })).values[0]).toBe(at(time));
   });
 
   test("is a date under a date's header", async () => {

@@ -204,3 +204,8 @@ describe("a currency sign", () => {
     expect(error).toMatchObject({ line: 3, message: expect.stringContaining("other amounts are in $") });
   });
 });
+
+test.each([".", "?", "---"])("%s is null among numbers, and text among text", async (word) => {
+  expect((await importedColumn("x", [word, "3.95"])).values).toEqual([null, 3.95]);
+  expect((await importedColumn("x", [word, "a"])).values).toEqual([word, "a"]);
+});

@@ -53,10 +53,9 @@ export function readCount(text: string): string | undefined {
   return (readNumber(text, ".") ?? readNumber(text, ","))?.plain;
 }
 
-/** The unit in which a count is a time of our era, if that is another than `unit`. */
-export function likelierUnit(text: string, unit: EpochUnit): EpochUnit | undefined {
-  const likely = unitOfSize(Number(readCount(text)));
-  return likely === unit ? undefined : likely;
+/** The unit in which a count is a time of our era, if there is one. */
+export function likelyUnit(text: string): EpochUnit | undefined {
+  return unitOfSize(Number(readCount(text)));
 }
 
 /** A plain number of `unit` in nanoseconds. Digits finer than that are dropped. */

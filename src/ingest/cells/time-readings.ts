@@ -9,7 +9,7 @@ import {
   type EpochRange,
   type EpochUnit,
   isEpochUnit,
-  likelierUnit,
+  likelyUnit,
   readCount,
   readEpoch,
   toNanos,
@@ -36,7 +36,8 @@ function countIn(text: string, unit: EpochUnit): bigint | undefined {
 
 /** The unit that a cell seems to count in, if that is not the one remembered from an earlier file. */
 export function changedUnit(text: string, { format, isFormatOptional }: Style): EpochUnit | undefined {
-  return isFormatOptional && isEpochUnit(format) ? likelierUnit(text, format) : undefined;
+  const likely = isFormatOptional && isEpochUnit(format) ? likelyUnit(text) : undefined;
+  return likely === format ? undefined : likely;
 }
 
 /** Reads text in a given format as the nanoseconds that it stands for in UTC. */

@@ -36,8 +36,9 @@ const YEAR_FIRST = /^(\d{4})[-/ ]([a-z]{3,9})[-/ ](\d\d?)(?!\d)/i;
 const YEAR_LAST = /^([a-z]{3} +\d\d?) (\d\d?:.*) (\d{4})$/i;
 
 const BEFORE_CLOCK = /^(?:,? +(?:at |- )?|[TtD_:;-]|,)/;
+// Each captures the hours, minutes and seconds, a fraction in either of two spellings, and the half of the day.
 const CLOCK = /^(\d\d?)(?::(\d\d?)(?::(\d\d?)(?:[.,](\d+)|:(\d{3}))?)?)?(?:[- ]?([ap])\.?m\.?(?![a-z]))?/i;
-const DOTTED_CLOCK = /^(\d\d?)[.-](\d\d)[.-](\d\d)(?:[.,](\d+))?/;
+const DOTTED_CLOCK = /^(\d\d?)[.-](\d\d)[.-](\d\d)(?:[.,](\d+)|:(\d{3}))?(?: ?([ap])m(?![a-z]))?/i;
 const COMPACT_CLOCK = /^(\d\d)(\d\d)(?:(\d\d)(?:[.,](\d+)|((?:\d{3}){1,3}))?)?(?![\d:])/;
 
 function fullYear(digits: string): number {

@@ -34,7 +34,7 @@ export function sniffDialect(grid: Grid, hints: DialectHints): Dialect | undefin
     const sample = (isPadded: boolean): SampleRow[] => sampleRows(grid, delimiter, isPadded, announced !== undefined);
     const exact = sample(false);
     if (exact.length === 0 && !grid.isLast) continue;
-    const isPadded = looksPadded(exact);
+    const isPadded = delimiter !== " " && looksPadded(exact);
     const rows = isPadded ? sample(true) : exact;
     const top = findTop(rows, hints);
     // A file of one column has no delimiter. It is taken as comma-separated, which is how such a table prints.

@@ -33,6 +33,8 @@ export interface Top {
   readonly firstLine: number;
   /** How many records above it are not blank. */
   readonly titleCount: number;
+  /** How many records the header takes. */
+  readonly headerCount: number;
   readonly dataOffset: number;
   readonly dataLine: number;
   readonly width: number;
@@ -44,6 +46,7 @@ export interface Top {
 
 const LONGEST_VALUE = 64;
 const MOST_TITLE_ROWS = 100;
+const MOST_LEVELS = 3;
 
 const isFilled = (cell: string): boolean => cell.trim() !== "";
 const filledCount = ({ cells }: SampleRow): number => cells.filter(isFilled).length;
@@ -140,6 +143,30 @@ function topIndex(rows: readonly SampleRow[], hasNames: boolean): number {
   return rows.findIndex((row) => !isComment(row));
 }
 
+/**
+ * The rows of a header as pandas writes one of several levels, or none: a full row for each level, and then a row that
+ * has only the name of the first column.
+ */
+function stackAt(rows: readonly SampleRow[], index: number): readonly SampleRow[] {
+  const width = rows[index].cells.length;
+  const levels = rows
+    .slice(index, index + MOST_LEVELS + 1)
+    .findIndex(({ cells }) => cells.length !== width || cells.some(isValue) || !cells.slice(1).every(isFilled));
+  if (levels < 2) return [];
+  const { cells } = rows[index + levels];
+  const isLast = cells.length === width && extentOf(cells) === 1 && kindOf(cells[0]) === "text";
+  const isAboveValues = headsValues(rows, index + levels - 1) && headsValues(rows, index + levels);
+  return isLast && isAboveValues ? rows.slice(index, index + levels + 1) : [];
+}
+
+/** Each column is named by the levels that tell it from the others, such as `Close` or `Close_AAPL`. */
+function namesIn(stack: readonly SampleRow[]): string[] {
+  const levels = stack.slice(0, -1).map(({ cells }) => cells.slice(1));
+  const telling = levels.filter((level) => new Set(level).size > 1);
+  const names = levels[0].map((name, field) => telling.map((level) => level[field]).join("_") || name);
+  return [stack[stack.length - 1].cells[0], ...names];
+}
+
 /** Finds the header among a file's first rows, or finds that there is none. */
 export function findTop(rows: readonly SampleRow[], hints: HeaderHints): Top {
   if (rows.length === 0) return { ...NOTHING, names: hints.columns ?? [] };
@@ -160,15 +187,19 @@ export function findTop(rows: readonly SampleRow[], hints: HeaderHints): Top {
   const hasHeader =
     isNamed || (isExpected ? looksLikeHeader(rows, index) : headsValues(rows, index) && !row.cells.some(isValue));
 
-  const names = hints.columns ?? (hasHeader ? row.cells : (usual ?? row.cells.map(() => "")));
+  const stack = hasHeader ? stackAt(rows, index) : [];
+  const written = stack.length > 0 ? namesIn(stack) : row.cells;
+  const { endOffset, endLine } = stack.at(-1) ?? row;
+  const names = hints.columns ?? (hasHeader ? written : (usual ?? row.cells.map(() => "")));
   const isNameless = !hasHeader && isExpected;
   return {
     names,
     hasHeader,
     firstLine: row.line,
     titleCount: index,
-    dataOffset: hasHeader ? row.endOffset : row.offset,
-    dataLine: hasHeader ? row.endLine : row.line,
+    headerCount: stack.length || Number(hasHeader),
+    dataOffset: hasHeader ? endOffset : row.offset,
+    dataLine: hasHeader ? endLine : row.line,
     width: names.length,
     leastWidth: isNameless ? names.length : extentOf(names),
     knownShare: hasHeader ? knownShare : 0,
@@ -179,6 +210,7 @@ const NOTHING = {
   hasHeader: false,
   firstLine: 1,
   titleCount: 0,
+  headerCount: 0,
   dataOffset: 0,
   dataLine: 1,
   width: 0,

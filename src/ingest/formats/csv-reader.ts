@@ -14,7 +14,12 @@ export interface CsvHints extends DialectHints {
 }
 
 const QUOTE_ADVICE = 'Quote the whole cell, and write each quote within it twice ("")';
-const DELIMITER_NAMES: Readonly<Record<string, string>> = { "\t": "tabs", ";": "semicolons", "|": "pipes" };
+const DELIMITER_NAMES: Readonly<Record<string, string>> = {
+  "\t": "tabs",
+  ";": "semicolons",
+  "|": "pipes",
+  " ": "spaces",
+};
 
 /** Reads CSV and its kin. */
 export class CsvReader implements Reader {
@@ -35,11 +40,12 @@ export class CsvReader implements Reader {
 
   get notices(): string[] {
     if (!this.#dialect) return [];
-    const { delimiter, isPadded, titleCount, firstLine, hasHeader, names } = this.#dialect;
+    const { delimiter, isPadded, titleCount, headerCount, firstLine, hasHeader, names } = this.#dialect;
     const notices: string[] = [];
     if (delimiter !== ",") notices.push(`Cells are separated by ${DELIMITER_NAMES[delimiter] ?? quote(delimiter)}.`);
     if (isPadded) notices.push("Spaces beside the separators were left out.");
     if (titleCount > 0) notices.push(`The table starts on line ${firstLine}; the title above it was skipped.`);
+    if (headerCount > 1) notices.push(`The ${headerCount} rows from line ${firstLine} on were read as one header.`);
     if (hasHeader && this.#hints.columns) notices.push(`The header on line ${firstLine} gave way to --columns.`);
     if (!hasHeader && names.every((name) => name === "")) {
       notices.push("There is no header, so the columns are numbered. Use --columns to name them.");

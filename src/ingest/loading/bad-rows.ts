@@ -39,6 +39,9 @@ function explain(value: string, { feed, type }: Misfit, target: Target): { probl
   const flag = `--type ${typed(name)}`;
   const noun = `${/^[aeiou]/.test(type.name) ? "an" : "a"} ${type.name}`;
   const problem = `${quote(value)} is not ${noun}${style.format ? ` in the format ${quote(style.format)}` : ""}`;
+  if (value.trim() === name && !style.isJson) {
+    return { problem: "this repeats the header", advice: "Import the files that were joined as separate sources" };
+  }
   const unit = isTime(type) && changedUnit(value.trim(), style);
   if (unit) {
     const [likely, usual] = [unit, style.format].map((each) => `${flag}=${type.name}:${each}`);
