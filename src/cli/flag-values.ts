@@ -23,14 +23,26 @@ export function assignments(example: string): (text: string, before?: Assignment
   return (text, before = []) => {
     const [, name, value] = /^\s*((?:`[^`]*`)+|[^=`<>!]*[^=`<>!\s])\s*=(?!=)(.*)$/s.exec(text) ?? [];
     if (name === undefined) throw new InvalidArgumentError(`Write a name, =, then its value, as in '${example}'.`);
-    return [...before, [unquoted(name), value.trim()]];
+    return [...before, [unquoted(name), single(value.trim())]];
   };
+}
+
+/** Refuses a list, such as `first(Price),Close=last(Price)`. An expression has commas only within brackets or quotes. */
+function single(value: string): string {
+  let depth = 0;
+  for (const [token] of value.matchAll(/'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|`[^`]*`|[(),]/gs)) {
+    if (token === "," && depth === 0) throw new InvalidArgumentError("Give one, and repeat the flag for the next.");
+    depth += Number(token === "(") - Number(token === ")");
+  }
+  return value;
 }
 
 /** Reads `NAME=fn(COL)`. An aggregate that is given no name is named by its own text. */
 export function aggregates(text: string, before: Assignments = []): Assignments {
   const isBare = /^\s*\w+\(.*\)\s*$/s.test(text) && !/^[^()]*\([^()]*\)\s*=[^=]/.test(text);
-  const all = isBare ? [...before, [text.trim(), text] as const] : assignments("Volume=sum(Size)")(text, before);
+  const all = isBare
+    ? [...before, [text.trim(), single(text)] as const]
+    : assignments("Volume=sum(Size)")(text, before);
   if (new Set(all.map(([name]) => name)).size < all.length) throw new InvalidArgumentError("Its name is taken.");
   return all;
 }

@@ -3,6 +3,7 @@ import { counted, formatCount, shown } from "../ingest/refusal.js";
 
 const MOST_COLUMNS_SHOWN = 50;
 const WIDEST_NAME = 40;
+const MOST_REPEATS = 3;
 
 /** What an import did and assumed, as lines for a person. */
 export function summarise(result: ImportResult, seconds: number): string {
@@ -19,7 +20,7 @@ export function summarise(result: ImportResult, seconds: number): string {
   }
   if (listed.length < columns.length) lines.push(`  and ${counted(columns.length - listed.length, "more column")}`);
 
-  lines.push(...notices, ...warnings.map((warning) => `Warning: ${warning}`));
+  lines.push(...withoutRepeats(notices), ...warnings.map((warning) => `Warning: ${warning}`));
   if (rejectsFile)
     lines.push(`Skipped ${counted(rejectedRows, "bad row")}. The rejects file has the reasons: ${shown(rejectsFile)}`);
   const total = Object.values(result.profile ?? {}).reduce((sum, millis) => sum + millis, 0);
@@ -29,4 +30,16 @@ export function summarise(result: ImportResult, seconds: number): string {
     lines.push(`  ${stage.padEnd(9)} ${formatCount(Math.round(millis)).padStart(9)} ms ${share.padStart(4)}`);
   }
   return `${lines.join("\n")}\n`;
+}
+
+/** What is said of many files alike, as when a folder is imported again, is said once. */
+function withoutRepeats(notices: readonly string[]): string[] {
+  const alike = new Map<string, string[]>();
+  for (const notice of notices) {
+    const sentence = /: (Its? .*)/s.exec(notice)?.[1] ?? notice;
+    if (!alike.get(sentence)?.push(notice)) alike.set(sentence, [notice]);
+  }
+  return [...alike.values()].flatMap((all) =>
+    all.length > MOST_REPEATS ? [all[0], `The same goes for ${counted(all.length - 1, "more file")}.`] : all,
+  );
 }

@@ -10,7 +10,7 @@ import { infoCommand } from "./info.js";
 import { mergeCommand } from "./merge.js";
 import { queryCommand } from "./query.js";
 import { repairCommand } from "./repair.js";
-import { explainMisuse } from "./usage.js";
+import { explainMisuse, explainUnknownCommands } from "./usage.js";
 import { verifyCommand } from "./verify.js";
 import { watchCommand } from "./watch.js";
 
@@ -32,10 +32,9 @@ const COMMANDS = [
 /** `splayed`, with all its commands. Each loads the engine only when it runs, so that none pays for another. */
 export function program(): Command {
   const { version } = createRequire(import.meta.url)("../../package.json") as { version: string };
-  const splayed = new Command("splayed")
+  const splayed = explainUnknownCommands(new Command("splayed"))
     .description("An embedded column store for timestamped data. Try `splayed demo` first.")
     .version(version)
-    .showHelpAfterError("Run splayed --help to see the commands.")
     .exitOverride();
   for (const create of COMMANDS) splayed.addCommand(explainMisuse(create().copyInheritedSettings(splayed)));
   return splayed;

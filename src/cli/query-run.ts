@@ -10,7 +10,7 @@ import { type Output, Printer } from "./output/printer.js";
 import { fileOutput, standardOutput } from "./output/sink.js";
 import type { QueryFlags } from "./query.js";
 import { follow } from "./query-follow.js";
-import { allSteps } from "./query-steps.js";
+import { checkedSteps } from "./query-steps.js";
 import { checkUsage, misuse } from "./usage.js";
 
 const FORMATS_BY_EXTENSION: Readonly<Record<string, string>> = { ndjson: "jsonl", arrows: "arrow" };
@@ -45,7 +45,7 @@ export async function runQuery(
   try {
     const signal = flags.follow ? untilInterrupted("reader") : undefined;
     // Checked before the output is opened, so that a mistake leaves a file alone.
-    const table = allSteps(source.table, flags);
+    const table = checkedSteps(source.table, flags);
     const sink =
       flags.output === undefined ? standardOutput(signal) : await fileOutput(flags.output, signal !== undefined);
     const output = { sink, format, zone };
@@ -61,11 +61,15 @@ export async function runQuery(
   }
 }
 
-function formatOf({ format: given, output, follow: isLive }: QueryFlags, command: Command): string {
+function formatOf({ format: given, output, follow: isLive, count, explain }: QueryFlags, command: Command): string {
   const isTerminal = output === undefined && Boolean(process.stdout.isTTY);
   const format = given ?? (isTerminal ? "table" : formatOfFile(output ?? "", command));
-  if (isTerminal && ["arrow", "parquet"].includes(format)) {
+  const isBinary = format === "arrow" || format === "parquet";
+  if (isTerminal && isBinary) {
     misuse(command, `${format} is not for a terminal. Add --output FILE, or pipe it.`);
+  }
+  if (isBinary && (count || explain)) {
+    misuse(command, `${count ? "--count" : "--explain"} prints text, which cannot be written as ${format}.`);
   }
   if (isLive && format === "parquet") {
     misuse(command, "a Parquet file cannot be read until it ends. Follow as arrow, csv or jsonl.");

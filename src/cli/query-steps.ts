@@ -1,5 +1,6 @@
 // The flags of `splayed query` as steps, in three parts, since a follower applies `head` and `tail` by itself.
 import type { Table } from "../database/table.js";
+import { hasCode, SplayedError } from "../errors.js";
 import type { QueryFlags } from "./query.js";
 
 /** The steps up to the sort. */
@@ -26,4 +27,18 @@ export function finished(table: Table, { select, count, explain, follow: isLive 
 /** All three. */
 export function allSteps(source: Table, flags: QueryFlags): Table {
   return finished(limited(ordered(source, flags), flags), flags);
+}
+
+/** All three, with a word on the flags where they explain why a column is unknown. */
+export function checkedSteps(source: Table, flags: QueryFlags): Table {
+  try {
+    return allSteps(source, flags);
+  } catch (error) {
+    if (!hasCode(error, "UNKNOWN_COLUMN")) throw error;
+    const { code, message, column = "" } = error;
+    const advice = flags.agg?.some(([name]) => name === column)
+      ? "--derive and --where come before --agg. To go on from its result, write a .parquet file and query that."
+      : flags.sort?.includes(column) && / (?:asc|desc)$/i.test(column) && "Write --sort A to ascend, -A to descend.";
+    throw advice ? new SplayedError(code, `${message}\n${advice}`, { column }) : error;
+  }
 }

@@ -28,7 +28,8 @@ export class SourceFile {
   static async open(source: string): Promise<SourceFile> {
     if (source === "-") return SourceFile.spool("standard input", process.stdin);
     const stats = statOf(source);
-    if (stats.isDirectory()) throw refusal({ file: source }, "it is a folder", "Name the files in it instead.");
+    if (stats.isDirectory())
+      throw refusal({ file: source }, "it is a folder", "Name its files, as with *.csv, or add --follow.");
     if (stats.isFile()) return new SourceFile(source, stats.size, source);
     return SourceFile.spool(source, createReadStream(source));
   }

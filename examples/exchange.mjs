@@ -1,0 +1,17 @@
+// Stands in for a real feed: a made-up trade every tenth of a second, numbered, and the same when it is replayed.
+import { setTimeout as sleep } from "node:timers/promises";
+
+const MILLIS_APART = 100;
+const CENTS = Object.entries({ ACME: 17_120, BOLT: 4385, CRUX: 41_290 });
+
+/** The messages after this number, or from the start of this minute if it is null, until the signal aborts. */
+export async function* subscribe(after, signal) {
+  const first = after === null ? new Date().setUTCSeconds(0, 0) / MILLIS_APART : Number(after) + 1;
+  for (let number = first; !signal.aborted; number++) {
+    const millis = number * MILLIS_APART;
+    if (millis > Date.now()) await sleep(millis - Date.now());
+    const [symbol, cents] = CENTS[number % CENTS.length];
+    const price = (cents + Math.round(40 * Math.sin(number / 50))) / 100;
+    yield { number, millis, symbol, price, size: 100 * (1 + (number % 7)) };
+  }
+}
