@@ -55,6 +55,12 @@ export function weekdayOf(epochDays: number): number {
   return floorMod(epochDays + 3, 7) + 1;
 }
 
+/** The Monday that starts week 1 of a year or a month, as in ISO 8601: the first week with four of its days. */
+export function firstWeekOf(year: number, month: number): number {
+  const fourth = firstDayOf(year, month) + 3;
+  return fourth - weekdayOf(fourth) + 1;
+}
+
 /** The day of the year, from 1. */
 export function ordinalOf(epochDays: number): number {
   return epochDays - daysBeforeYear(civilDateOf(epochDays).year) + 1;

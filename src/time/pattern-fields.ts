@@ -1,4 +1,4 @@
-import { civilDateOf, ordinalOf, weekdayOf } from "./civil.js";
+import { civilDateOf, firstWeekOf, ordinalOf, weekdayOf } from "./civil.js";
 import type { WallClock } from "./wall-clock.js";
 
 /** What a pattern can say about a time. Each number is a place in the array that a read fills. */
@@ -8,13 +8,17 @@ export const Slot = {
   day: 2,
   dayOfYear: 3,
   weekday: 4,
-  hour: 5,
-  hourOfHalf: 6,
-  half: 7,
-  minute: 8,
-  second: 9,
-  nanos: 10,
-  era: 11,
+  weekYear: 5,
+  week: 6,
+  weekOfMonth: 7,
+  weekdayInMonth: 8,
+  hour: 9,
+  hourOfHalf: 10,
+  half: 11,
+  minute: 12,
+  second: 13,
+  nanos: 14,
+  era: 15,
 } as const;
 
 /** A pattern letter that stands for a number or a name. */
@@ -34,7 +38,7 @@ const MONTHS = "January February March April May June July August September Octo
 const WEEKDAYS = "Monday Tuesday Wednesday Thursday Friday Saturday Sunday".split(" ");
 const MONTH: Field = { slot: Slot.month, least: 1, most: 12, names: MONTHS, namedFrom: 3 };
 
-/** The letters other than `y`, `S` and those for zones, which have rules of their own. */
+/** The letters other than `y`, `Y`, `S` and those for zones, which have rules of their own. */
 export const FIELDS: Readonly<Record<string, Field | undefined>> = {
   G: { slot: Slot.era, least: 0, most: 0, names: ["AD"], namedFrom: 1 },
   M: MONTH,
@@ -43,6 +47,9 @@ export const FIELDS: Readonly<Record<string, Field | undefined>> = {
   D: { slot: Slot.dayOfYear, least: 1, most: 366 },
   E: { slot: Slot.weekday, least: 1, most: 7, names: WEEKDAYS, namedFrom: 1 },
   u: { slot: Slot.weekday, least: 1, most: 7 },
+  w: { slot: Slot.week, least: 1, most: 53 },
+  W: { slot: Slot.weekOfMonth, least: 0, most: 5 },
+  F: { slot: Slot.weekdayInMonth, least: 1, most: 5 },
   a: { slot: Slot.half, least: 0, most: 1, names: ["AM", "PM"], namedFrom: 1 },
   H: { slot: Slot.hour, least: 0, most: 23 },
   k: { slot: Slot.hour, least: 1, most: 24, isDial: true },
@@ -52,11 +59,19 @@ export const FIELDS: Readonly<Record<string, Field | undefined>> = {
   s: { slot: Slot.second, least: 0, most: 59 },
 };
 
+/** The values of the slots that come before the hour, in the order of `Slot`. */
+export function dateSlotsAt(epochDays: number): number[] {
+  const { year, month, day } = civilDateOf(epochDays);
+  const weekday = weekdayOf(epochDays);
+  const weekYear = civilDateOf(epochDays - weekday + 4).year;
+  const weekSince = (first: number): number => Math.floor((epochDays - first) / 7) + 1;
+  const [week, weekOfMonth] = [weekSince(firstWeekOf(weekYear, 1)), weekSince(firstWeekOf(year, month))];
+  return [year, month, day, ordinalOf(epochDays), weekday, weekYear, week, weekOfMonth, Math.ceil(day / 7)];
+}
+
 /** The value of every slot at a wall clock's reading, in the order of `Slot`. */
 export function slotsAt({ epochDays, secondOfDay, nanos }: WallClock): number[] {
-  const { year, month, day } = civilDateOf(epochDays);
   const hour = Math.floor(secondOfDay / 3600);
   const minute = Math.floor(secondOfDay / 60) % 60;
-  const [dayOfYear, weekday, half] = [ordinalOf(epochDays), weekdayOf(epochDays), Math.floor(hour / 12)];
-  return [year, month, day, dayOfYear, weekday, hour, hour % 12, half, minute, secondOfDay % 60, nanos, 0];
+  return [...dateSlotsAt(epochDays), hour, hour % 12, Math.floor(hour / 12), minute, secondOfDay % 60, nanos, 0];
 }

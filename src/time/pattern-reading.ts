@@ -1,6 +1,6 @@
-import { civilDateOf, epochDaysOf, firstDayOf, SECONDS_PER_DAY, weekdayOf } from "./civil.js";
+import { civilDateOf, epochDaysOf, firstDayOf, firstWeekOf, SECONDS_PER_DAY, weekdayOf } from "./civil.js";
 import { joinInstant } from "./instant.js";
-import { Slot } from "./pattern-fields.js";
+import { dateSlotsAt, Slot } from "./pattern-fields.js";
 import type { Zone } from "./zone.js";
 
 const UNSET = -1;
@@ -27,7 +27,7 @@ export class Reading {
 
   /** The instant that was read, or null if its parts disagree. Parts left out come from 1970-01-01T00:00. */
   toInstant(fallback: Zone): bigint | null {
-    const epochDays = this.epochDays();
+    const epochDays = this.countsWeeks() ? this.firstDayThatFits() : this.epochDays();
     const hour = this.get(Slot.hour, this.get(Slot.half, 0) * 12 + this.get(Slot.hourOfHalf, 0));
     if (epochDays === null || !this.allows(Slot.weekday, weekdayOf(epochDays))) return null;
     if (!this.allows(Slot.hourOfHalf, hour % 12) || !this.allows(Slot.half, hour < 12 ? 0 : 1)) return null;
@@ -45,6 +45,26 @@ export class Reading {
     return date.year === year && this.allows(Slot.month, date.month) && this.allows(Slot.day, date.day)
       ? epochDays
       : null;
+  }
+
+  private countsWeeks(): boolean {
+    const { slots } = this;
+    return slots[Slot.week] !== UNSET || slots[Slot.weekOfMonth] !== UNSET || slots[Slot.weekdayInMonth] !== UNSET;
+  }
+
+  /** The date if the text has one, else the first day of its week or its month that agrees with all that it says. */
+  private firstDayThatFits(): number | null {
+    const fits = (day: number): boolean => dateSlotsAt(day).every((value, slot) => this.allows(slot, value));
+    const { slots } = this;
+    let [first, days] = [firstDayOf(this.get(Slot.year, 1970), this.get(Slot.month, 1)), 31];
+    if (slots[Slot.week] !== UNSET && (slots[Slot.weekYear] !== UNSET || slots[Slot.year] === UNSET)) {
+      [first, days] = [firstWeekOf(this.get(Slot.weekYear, 1970), 1) + 7 * (slots[Slot.week] - 1), 7];
+    } else if (slots[Slot.day] !== UNSET || slots[Slot.dayOfYear] !== UNSET) {
+      const date = this.epochDays();
+      return date !== null && fits(date) ? date : null;
+    }
+    for (let day = first; day < first + days; day++) if (fits(day)) return day;
+    return null;
   }
 
   private get(slot: number, otherwise: number): number {

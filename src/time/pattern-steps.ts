@@ -57,17 +57,17 @@ function seesDigits(scanner: Scanner, count: number): boolean {
 }
 
 /** A year of four digits. `yy` prints two, and both `y` and `yy` also read two. */
-export function yearStep({ count, isPacked }: DigitRun): Step {
+export function yearStep(slot: number, { count, isPacked }: DigitRun): Step {
   const width = count === 2 && isPacked ? 2 : Math.max(count, 4);
   return {
     read(scanner, reading) {
       const start = scanner.position;
       const year = scanner.digits(2, width);
       const length = scanner.position - start;
-      if (length !== 2 || count > 2) return length >= 4 && year <= 9999 && reading.set(Slot.year, year);
-      return reading.set(Slot.year, year + (year + 1900 < FIRST_TWO_DIGIT_YEAR ? 2000 : 1900));
+      if (length !== 2 || count > 2) return length >= 4 && year <= 9999 && reading.set(slot, year);
+      return reading.set(slot, year + (year + 1900 < FIRST_TWO_DIGIT_YEAR ? 2000 : 1900));
     },
-    print: (slots) => padded(count === 2 ? slots[Slot.year] % 100 : slots[Slot.year], count),
+    print: (slots) => padded(count === 2 ? slots[slot] % 100 : slots[slot], count),
   };
 }
 

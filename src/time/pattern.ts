@@ -1,5 +1,5 @@
 import { quote, SplayedError } from "../errors.js";
-import { FIELDS, slotsAt } from "./pattern-fields.js";
+import { FIELDS, Slot, slotsAt } from "./pattern-fields.js";
 import { Reading } from "./pattern-reading.js";
 import {
   type DigitRun,
@@ -36,6 +36,7 @@ const LONGEST_RUNS: Readonly<Record<string, number | undefined>> = { S: 9, X: 3 
 export function compilePattern(pattern: string): CompiledPattern {
   const tokens = tokenize(pattern);
   const steps = tokens.map((token, index) => stepFor(token, digitRunAt(tokens, index), pattern));
+  checkYears(tokens, pattern);
   const reading = new Reading();
   return {
     read(text, zone) {
@@ -71,17 +72,21 @@ function stepFor(token: Token, run: DigitRun, pattern: string): Step {
   const letter = token.text[0];
   const longest = LONGEST_RUNS[letter] ?? Infinity;
   if (run.count > longest) throw badPattern(pattern, `"${letter}" repeats ${longest} times at the most`);
-  if (letter === "y") return yearStep(run);
+  if ("yY".includes(letter)) return yearStep(letter === "y" ? Slot.year : Slot.weekYear, run);
   if (letter === "S") return fractionStep(run);
   if ("zZX".includes(letter)) return zoneStep(letter, run.count);
   const field = FIELDS[letter];
-  if (field === undefined) {
-    const reason = "YwWF".includes(letter)
-      ? `"${letter}" counts weeks, which is not supported (the year is "y")`
-      : `"${letter}" stands for nothing (literal letters go in single quotes)`;
-    throw badPattern(pattern, reason);
-  }
+  if (!field) throw badPattern(pattern, `"${letter}" stands for nothing (literal letters go in single quotes)`);
   return field.names && digitsNeeded(token) === 0 ? nameStep(field, field.names, run.count) : numberStep(field, run);
+}
+
+/** Either year in place of the other is right except around New Year, so the slip would go unnoticed until then. */
+function checkYears(tokens: readonly Token[], pattern: string): void {
+  const has = (letters: string): boolean =>
+    tokens.some(({ text, isLiteral }) => !isLiteral && letters.includes(text[0]));
+  if (has("Y") && (!has("w") || (has("dD") && !has("y"))))
+    throw badPattern(pattern, '"Y" is the year that a week "w" is counted in (the year of a date is "y")');
+  if (has("w") && has("y") && !has("YdD")) throw badPattern(pattern, 'the year of a week "w" is "Y", not "y"');
 }
 
 function digitRunAt(tokens: readonly Token[], index: number): DigitRun {
@@ -94,7 +99,7 @@ function digitRunAt(tokens: readonly Token[], index: number): DigitRun {
 function digitsNeeded(token: Token | undefined): number {
   if (token === undefined || token.isLiteral) return 0;
   const { 0: letter, length } = token.text;
-  if (letter === "y") return length === 2 ? 2 : Math.max(length, 4);
+  if ("yY".includes(letter)) return length === 2 ? 2 : Math.max(length, 4);
   const field = FIELDS[letter];
   return letter === "S" || (field !== undefined && length < (field.namedFrom ?? Infinity)) ? length : 0;
 }

@@ -1,4 +1,4 @@
-import { DateTimeFormatter } from "@js-joda/core";
+import { DateTimeFormatter, LocalDate } from "@js-joda/core";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { simpleDateFormat } from "../../src/time/index.js";
@@ -19,6 +19,11 @@ test.each([
   ["d MMM yyyy", "4 MARCH 2024", "2024-03-04"],
   ["ddMMMyyyy", "04may2024", "2024-05-04"],
   ["yyyy-DDD kk", "2024-366 24", "2024-12-31"],
+  ["YYYY-'W'ww-u", "2020-W53-7", "2021-01-03"],
+  ["YYYYww", "202501", "2024-12-30"],
+  ["yyyy-MM-dd w", "2024-12-30 1", "2024-12-30"],
+  ["yyyy-MM F EEE", "2024-03 3 Fri", "2024-03-15"],
+  ["yyyy-MM W", "2024-03 0", "2024-03-01"],
   ["HH:mm:ss.SSS", "00:00:01.5", "1970-01-01T00:00:01.500Z"],
   ["h 'o''clock' a, ''yy", "2 o'clock PM, '24", "2024-01-01T14:00Z"],
   ["EEE, d MMM yyyy HH:mm:ss Z", "Mon, 4 Mar 2024 09:30:00 -0500", "2024-03-04T14:30Z"],
@@ -35,6 +40,9 @@ test.each([
   ["yyyy-MM-dd", ["2024-02-30", "2024-13-01", "2024-03-04 ", " 2024-03-04", "2024-03", "24-03-04", "2263-01-01", ""]],
   ["yyyyMMdd", ["2024034", "202403041"]],
   ["yyyy-DDD", ["2023-366"]],
+  ["YYYY-ww", ["2024-53", "2024-00"]],
+  ["yyyy-MM-dd w", ["2024-12-30 53"]],
+  ["yyyy-MM F EEE", ["2024-02 5 Fri"]],
   ["EEE yyyy-MM-dd", ["Tue 2024-03-04"]],
   ["hh:mm a", ["13:00 PM", "00:30 AM", "01:00 XM", "01:00 A"]],
   ["HH:mm a", ["14:00 AM", "24:00 AM"]],
@@ -66,6 +74,17 @@ test("numbers are printed as js-joda prints them", () => {
   );
 });
 
+test("weeks are counted as js-joda counts ISO weeks, and each way of naming a day by them reads back", () => {
+  const counts = compilePattern("Y w");
+  const patterns = ["YYYYwwu", "yyyy-MM W EEE", "yyyy-MM F u"].map(compilePattern);
+  for (let date = LocalDate.of(1965, 1, 1); date.year() < 1994; date = date.plusDays(1)) {
+    const instant = iso(date.toString());
+    const wanted = [`${date.isoWeekyear()} ${date.isoWeekOfWeekyear()}`, instant, instant, instant];
+    const found = [counts.print(instant, UTC), ...patterns.map(({ print, read }) => read(print(instant, UTC), UTC))];
+    if (`${found}` !== `${wanted}`) expect(found).toEqual(wanted);
+  }
+});
+
 test("names are printed as Date prints them, and read back", () => {
   const { print, read } = compilePattern("EEE, dd MMM yyyy HH:mm:ss 'GMT'");
   forAll(anyInstant, (instant) => {
@@ -91,7 +110,8 @@ test("a bad pattern is refused with the reason", () => {
     "yyyy-'MM": "quote",
     "'a''": "quote",
     "yyyy-MM-ddTHH": '"T"',
-    YYYY: "weeks",
+    "YYYY-MM-dd": 'of a date is "y"',
+    "yyyy-ww": 'is "Y"',
     XXXX: "3",
   };
   for (const [pattern, reason] of Object.entries(reasons))
