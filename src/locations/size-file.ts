@@ -25,7 +25,8 @@ export class StoredCheckpoint {
   #checkpoint: Checkpoint | undefined;
 
   constructor({ sequence, payload }: SlotRecord, file: string) {
-    this.record = { sequence, payload: Buffer.from(payload) };
+    // Not from Node's pool, where a copy that is kept for good would keep 8 kB alive.
+    this.record = { sequence, payload: Buffer.from(new Uint8Array(payload).buffer) };
     this.summary = decodeSummary(payload, file);
     this.#file = file;
   }
