@@ -1,6 +1,7 @@
 // Reads a database knowing only docs/format.md, from whose tables it takes offsets, widths, nulls and file suffixes.
 // It imports nothing of the engine, and checks every checksum that the page describes.
 import assert from "node:assert/strict";
+import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { crc32, inflateRawSync } from "node:zlib";
@@ -8,6 +9,7 @@ import { crc32, inflateRawSync } from "node:zlib";
 const PAGE = readFileSync(new URL("../../docs/format.md", import.meta.url), "utf8");
 const BLOCK_ROWS = Number(/blocks of ([\d,]+)/.exec(PAGE)[1].replace(",", ""));
 const RECORD_BYTES = Number(/A record is (\d+) bytes/.exec(PAGE)[1]);
+const INDEX_RECORD_BYTES = Number(/has (\d+) bytes for each sealed block/.exec(PAGE)[1]);
 
 /** The cells of the first table under a heading. */
 function tableUnder(heading) {
@@ -143,6 +145,46 @@ function checkBlocks(type, files, blocks, values) {
   }
 }
 
+function keyPart(value) {
+  if (typeof value !== "string") return String(value);
+  const json = JSON.stringify(value);
+  return value.length > 256 ? `#${createHash("sha256").update(json).digest("hex")}` : json;
+}
+
+function bucketOf(key) {
+  let hash = 0x811c9dc5;
+  for (let unit = 0; unit < key.length; unit++) hash = Math.imul(hash ^ key.charCodeAt(unit), 0x01000193);
+  return Math.imul(hash, Number(/hash times `(\w+)`/.exec(PAGE)[1])) >>> 26;
+}
+
+function bucketBytes(rowsByKey) {
+  let total = 0;
+  const groups = [...rowsByKey.values()];
+  const numbers = Uint16Array.from([groups.length, ...groups.map(({ length }) => (total += length)), ...groups.flat()]);
+  const text = Buffer.from([...rowsByKey.keys()].join("\n"));
+  return groups.length === 0 ? Buffer.alloc(0) : Buffer.concat([Buffer.from(numbers.buffer), text]);
+}
+
+/** Builds the index of these columns' values as the page describes it, and expects the same bytes in the files. */
+function checkIndex(keyColumns, buckets, directory) {
+  assert.equal(directory.length, Math.floor(keyColumns[0].length / BLOCK_ROWS) * INDEX_RECORD_BYTES);
+  for (let block = 0; block * INDEX_RECORD_BYTES < directory.length; block++) {
+    const wanted = Array.from({ length: 64 }, () => new Map());
+    for (let row = 0; row < BLOCK_ROWS; row++) {
+      const key = keyColumns.map((values) => keyPart(values[block * BLOCK_ROWS + row])).join(",");
+      const bucket = wanted[bucketOf(key)];
+      if (!bucket.has(key)) bucket.set(key, []);
+      bucket.get(key).push(row);
+    }
+    const record = directory.subarray(block * INDEX_RECORD_BYTES);
+    const stored = buckets.subarray(Number(record.readBigInt64LE()));
+    for (const [at, bytes] of wanted.map(bucketBytes).entries()) {
+      assert.deepEqual(stored.subarray(at && record.readUInt32LE(8 * at), record.readUInt32LE(8 + 8 * at)), bytes);
+      assert.equal(record.readUInt32LE(12 + 8 * at), crc32(bytes));
+    }
+  }
+}
+
 /** A location's stored columns by id, as lists of stored values. */
 function readLocation(folder) {
   const file = readFileSync(join(folder, "table.size"));
@@ -151,14 +193,24 @@ function readLocation(folder) {
     const slot = slotOf(bytes);
     assert.deepEqual([String(slot.magic), slot.version, slot.slotSize], ["splayed\0", 1, file.length / 4]);
     assert.equal(slot.checksum, crc32(bytes.subarray(12, 32 + slot.payloadLength)));
-    return slot;
+    return { ...slot, payload: slot.payload.subarray(0, slot.payloadLength) };
   });
   const { rows, definitionLength, notesLength, rest } = checkpointOf(
     slots.sort((a, b) => b.sequence - a.sequence)[0].payload,
   );
   const definition = JSON.parse(rest.subarray(0, definitionLength));
-  const { partition } = JSON.parse(rest.subarray(definitionLength, definitionLength + notesLength));
+  const { partition, dataIndexes } = JSON.parse(rest.subarray(definitionLength, definitionLength + notesLength));
   let cursor = rest.subarray(definitionLength + notesLength);
+  const nextFile = (suffix) => {
+    const { length, checksum, nameLength, name } = fileEntryOf(cursor);
+    const fileName = String(name.subarray(0, nameLength));
+    cursor = name.subarray(nameLength);
+    assert.ok(fileName.endsWith(suffix));
+    return {
+      bytes: length === 0 ? Buffer.alloc(0) : readFileSync(join(folder, fileName)).subarray(0, length),
+      checksum,
+    };
+  };
 
   const columns = new Map();
   for (const { id, type } of definition.columns.filter(({ name }) => name !== definition.partitionBy?.column)) {
@@ -166,11 +218,8 @@ function readLocation(folder) {
     cursor = cursor.subarray(RECORD_BYTES);
     const files = {};
     for (const suffix of SUFFIXES[layoutOf(type)]) {
-      const { length, checksum, nameLength, name } = fileEntryOf(cursor);
-      const fileName = String(name.subarray(0, nameLength));
-      cursor = name.subarray(nameLength);
-      assert.ok(fileName.endsWith(suffix));
-      files[suffix] = length === 0 ? Buffer.alloc(0) : readFileSync(join(folder, fileName)).subarray(0, length);
+      const { bytes, checksum } = nextFile(suffix);
+      files[suffix] = bytes;
       const open = { ".dat": openBlock.dataChecksum, ".bytes": openBlock.heapChecksum, ".ovr": openBlock.heapChecksum };
       assert.equal(checksum, open[suffix] ?? crc32(files[suffix]));
     }
@@ -180,6 +229,17 @@ function readLocation(folder) {
     columns.set(id, valuesOf(type, files, [...sealed, openBlock]));
     checkBlocks(type, files, [...sealed, openBlock], columns.get(id));
   }
+  for (const names of dataIndexes) {
+    const ids = names.map((name) => definition.columns.find((column) => column.name === name).id);
+    const files = [".idx", ".idx.blocks"].map((suffix) => nextFile(`index-${ids.join("-")}${suffix}`));
+    for (const { bytes, checksum } of files) assert.equal(checksum, crc32(bytes));
+    checkIndex(
+      ids.map((id) => columns.get(id)),
+      files[0].bytes,
+      files[1].bytes,
+    );
+  }
+  assert.deepEqual([cursor.length, dataIndexes.length], [0, definition.indexes?.length ?? 0]);
   return { rows, partition, columns };
 }
 

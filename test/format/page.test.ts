@@ -23,7 +23,7 @@ const CASES = {
   Sym: ["symbol", (id) => `é${id % 9}`],
   Few: [{ type: "symbol", maxSymbols: 4 }, (id) => `f${id % 9}`],
   Tags: ["symbolSet", (id) => ["a", `t${id % 3}`]],
-  "Text / Note": ["string", (id) => "😀".repeat(id % 3)],
+  "Text / Note": ["string", (id) => "😀".repeat(id % 1000 === 2 ? 129 : id % 3)],
   Packed: ["compressedString", (id) => "ab".repeat(id % 1000 === 1 ? 99 : 2)],
   Exact: ["decimal", (id) => `-1${id}.50`],
   Doc: ["json", (id) => ({ id }), JSON.stringify],
@@ -34,15 +34,17 @@ const CASES = {
   Any: [codec, (id) => Uint8Array.of(2, id)],
 };
 
+const INDEXES = [["Sym"], ["Text / Note", "Flag"], ["Double", "Long", "Char", "Day"]];
+
 const mapCases = (make) => Object.fromEntries(Object.entries(CASES).map(([name, each]) => [name, make(name, ...each)]));
 const isNull = (name, id) => name !== "At" && id % 7 === 0;
 
 test.each([undefined, { column: "Date", from: "At" }])(
-  "docs/format.md is enough to read a table",
+  "docs/format.md is enough to read a table, and to rebuild its indexes",
   async (partitionBy) => {
     const db = await database();
     const writer = await db.writer(
-      defineTable({ name: "T", columns: mapCases((_, type) => type), partitionBy }),
+      defineTable({ name: "T", columns: mapCases((_, type) => type), partitionBy, indexes: INDEXES }),
       MANUAL,
     );
     const ids = range(0, 17_100);
