@@ -29,7 +29,7 @@ export function acquireLock(folder: string, name: string, subject: string): Lock
   return {
     check() {
       if (isHeld && fs.existsSync(claim)) return;
-      const message = `This writer has lost its lock on ${subject}: ${path} was removed or taken over. Open it again.`;
+      const message = `The lock on ${subject} is lost: ${path} was removed or taken over. Open the writer, or run the job, again.`;
       throw new SplayedError("LOCK_LOST", message, { file: path });
     },
     release() {

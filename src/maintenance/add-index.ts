@@ -86,22 +86,15 @@ function indexHistory(
   { folder, key }: Place,
   index: readonly string[],
 ): Promise<boolean> {
-  return changingHistory(store, table, async () => {
+  return changingHistory(store, table, async (lock) => {
     const manifest = findManifest(store.files, folder);
-    if (
-      !manifest ||
-      !isLacking(
-        manifest.definition,
-        manifest.indexes.map(({ columns }) => columns),
-        table,
-        index,
-      )
-    )
-      return false;
+    const has = manifest?.indexes.map(({ columns }) => columns) ?? [];
+    if (!manifest || !isLacking(manifest.definition, has, table, index)) return false;
     const location = new HistoryLocation(store, folder, key, manifest);
     location.retain();
     const staging = new Pacer().finish(stageIndexes(store, { ...manifest, folder }, location, [index]));
     const added = await staging.finally(() => location.release());
+    lock.check();
     commitManifest(store, folder, { ...manifest, indexes: [...manifest.indexes, ...added] });
     return true;
   });

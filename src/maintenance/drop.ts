@@ -4,6 +4,7 @@ import { TableStream } from "../append/table-stream.js";
 import { type LocationInfo, tableInfo } from "../database/info.js";
 import { quote, SplayedError } from "../errors.js";
 import { forgetPartitions, type Imports, importsOf } from "../ingest/ledger/ledger.js";
+import type { Lock } from "../io/disk.js";
 import { locationKey, type TableLocationKey } from "../locations/location-key.js";
 import type { LocalStore } from "../locations/store.js";
 import { compareValues } from "../schema/compare.js";
@@ -36,14 +37,11 @@ export async function drop(store: LocalStore, table: string, options: DropOption
     tableInfo(store, definition.name).locations.filter(({ partition }) => isChosen?.(partition) ?? true);
   if (options.dryRun) return list();
 
-  const dropped = await changingHistory(store, definition, async () => {
+  const dropped = await changingHistory(store, definition, async (lock) => {
     completeImports(store, definition);
     const locations = list();
-    if (isChosen) {
-      await dropPartitions(store, definition, isChosen, options);
-      return locations;
-    }
-    removeTable(store, definition);
+    if (isChosen) await dropPartitions(store, definition, isChosen, lock, options);
+    else removeTable(store, definition);
     return locations;
   });
   if (!isChosen) store.files.prune(store.layout(definition).locksFolder, store.root);
@@ -72,6 +70,7 @@ async function dropPartitions(
   store: LocalStore,
   definition: TableDefinition,
   isChosen: Choice,
+  lock: Lock,
   { onProgress }: DropOptions,
 ): Promise<void> {
   const partitions = partitionsOf(store, definition).filter(({ key }) => isChosen(key.partition));
@@ -88,6 +87,7 @@ async function dropPartitions(
     const left = new Set(partitions.map(({ key }) => key.partition));
     for (const partition of partitions) {
       borrowing(store, definition, partition.sites, () => {
+        lock.check();
         isOvertaken = withFiles((each) => each === partition.key.partition).some((name) => !streams.has(name));
         if (!isOvertaken) removePartition(store, partition);
       });

@@ -8,11 +8,18 @@ import type { Site } from "../locations/site-list.js";
 import type { LocalStore } from "../locations/store.js";
 import type { TableDefinition, TableName } from "../schema/definition.js";
 
-/** Runs a job that changes a table's history. Only one runs at a time, and writers go on. */
-export async function changingHistory<T>(store: LocalStore, table: TableDefinition, job: () => Promise<T>): Promise<T> {
+/**
+ * Runs a job that changes a table's history. Only one runs at a time, and writers go on. After each long step the job
+ * checks the lock, since whoever has taken it over may have swept away what the job had staged.
+ */
+export async function changingHistory<T>(
+  store: LocalStore,
+  table: TableDefinition,
+  job: (lock: Lock) => Promise<T>,
+): Promise<T> {
   const lock = lockHistory(store, table);
   try {
-    return await job();
+    return await job(lock);
   } finally {
     lock.release();
   }

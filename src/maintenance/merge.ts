@@ -39,7 +39,7 @@ export async function merge(store: LocalStore, table: string, options: MergeOpti
   const order = options.sortBy && orderOf(definition, options.sortBy);
   const indexes = checkIndexes(options.indexes ?? [], definition);
 
-  return changingHistory(store, definition, async () => {
+  return changingHistory(store, definition, async (lock) => {
     completeImports(store, definition);
     const chosen = partitionsOf(store, definition).filter(({ key }) => isChosen(key));
     const result = { merged: [] as MergeResult["merged"][number][], skipped: [] as MergeResult["skipped"][number][] };
@@ -47,13 +47,14 @@ export async function merge(store: LocalStore, table: string, options: MergeOpti
       const { partition } = each.key;
       const onProgress = (share: number): void => options.onProgress?.(done + share, chosen.length);
       try {
-        const manifest = await mergePartition(store, definition, each, { order, indexes, onProgress });
+        const manifest = await mergePartition(store, definition, each, { order, indexes, lock, onProgress });
         if (manifest) result.merged.push({ partition, rows: manifest.rows, bytes: manifest.bytes });
       } catch (error) {
         if (!hasCode(error, "LOCKED")) throw error;
         const holder = error.pid === undefined ? "" : ` (process ${error.pid} on ${error.host})`;
         result.skipped.push({ partition, reason: error.file ? `a writer holds it${holder}` : error.message });
       }
+      lock.check();
       // Deleting as it goes keeps down the room that it needs.
       sweep(store, each.folder, Date.now() - graceMillis);
       onProgress(1);

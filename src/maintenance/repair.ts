@@ -47,9 +47,9 @@ export async function repair(store: LocalStore, table: string): Promise<Repair[]
   }
   completeImports(store, definition);
   const history = new HistorySites(store, definition);
-  await changingHistory(store, definition, async () => {
+  await changingHistory(store, definition, async (lock) => {
     for (const site of history.all().reverse()) {
-      const repaired = await repairHistory(store, definition, site, aside);
+      const repaired = await repairHistory(store, definition, site, aside, lock);
       if (repaired) repairs.push(repaired);
     }
     for (const site of new SiteList(store, definition).all().reverse()) {

@@ -1,10 +1,12 @@
-import { writeFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { appendFileSync, existsSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
 import { LocalAppendableTable } from "../../src/engine.js";
 import { defineTable, openDatabase } from "../../src/index.js";
 import { nodeDisk } from "../../src/io/node-disk.js";
-import { failureOf, scratch, splayed, startProgram, until } from "../helpers.js";
+import { failureOf, ROOT, scratch, splayed, startProgram, until } from "../helpers.js";
 import { database, rowsIn, write } from "../tables.js";
 
 const T = defineTable({ name: "T", columns: { P: "symbol", V: "int32" }, partitionBy: { column: "P" } });
@@ -80,6 +82,54 @@ test("a backup that is cut short does not show replaced rows beside their merged
   const onProgress = () => expect.unreachable("cut short");
   await expect(db.backup(copy, { onProgress })).rejects.toThrow("cut short");
   expect(await valuesIn(copy)).toEqual([10, 2]);
+});
+
+test("a backup under an import that follows has a cursor for all of its rows", async () => {
+  const [db, folder, copy] = [await database(), scratch(), scratch()];
+  await write(db, T, []);
+  const file = fileOf("A,1", folder);
+  let isDue = true;
+  // The source is first read after the backup has read the streams' records, and before it lists the locations.
+  const list = (path) => {
+    if (isDue && path.endsWith(join("Streams", "T"))) {
+      const names = existsSync(path) ? nodeDisk.list(path) : [];
+      isDue = false;
+      followInAnotherProcess();
+      return names;
+    }
+    return nodeDisk.list(path);
+  };
+  const followInAnotherProcess = () => {
+    const program = `const db = await (await import(${JSON.stringify(pathToFileURL(join(ROOT, "dist/index.js")))})).openDatabase(process.argv[1]);
+      const following = db.import("T", process.argv[2], { follow: true });
+      while ((await (await db.table("T")).count()) === 0) await new Promise((resolve) => setTimeout(resolve, 10));
+      await db.close().then(() => following);`;
+    execFileSync(process.execPath, ["--input-type=module", "-e", program, db.path, folder]);
+  };
+  await (await openDatabase(db.path, { readOnly: true, disk: diskWith({ list }) })).backup(copy);
+
+  appendFileSync(file, "A,2\n");
+  const restored = await openDatabase(copy);
+  const following = restored.import(T, folder, { follow: true });
+  await until(async () => (await valuesIn(copy)).includes(2));
+  await restored.close().then(() => following);
+  expect(await valuesIn(copy)).toEqual([1, 2]);
+});
+
+test("a merge that has lost its lock to another commits nothing, and deletes nothing", async () => {
+  const db = await database();
+  await db.import(T, fileOf("A,2\nA,1"));
+  await db.merge("T");
+  let isDue = true;
+  const onProgress = () => {
+    if (!isDue) return;
+    isDue = false;
+    rmSync(join(db.path, "Main/Locks/T/history.lock"), { recursive: true });
+    splayed("import", db.path, "T", fileOf("A,3"));
+    splayed("merge", db.path, "T");
+  };
+  expect((await failureOf(() => db.merge("T", { sortBy: ["V"], onProgress }))).code).toBe("LOCK_LOST");
+  expect(await valuesIn(db.path)).toEqual([2, 1, 3]);
 });
 
 test("closing a database ends an import that follows, with its rows kept", async () => {

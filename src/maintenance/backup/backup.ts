@@ -61,14 +61,20 @@ export async function backup(
   checkOptions(options, ["onProgress"], "backup");
   const names = tablesOf(store);
   const copy = claim(store, destination);
-  const copier = new Copier(store, copy);
   let rows = 0;
+  let bytesCopied = 0;
   try {
     for (const [done, name] of names.entries()) {
       const onProgress = (share: number): void => options.onProgress?.(done + share, names.length);
       for (let tries = 1; ; tries++) {
         try {
-          rows += await copyTable(copier, copy, snapshotOf(store, splitTableName(name)), onProgress);
+          const snapshot = snapshotOf(store, splitTableName(name));
+          rows += await changingHistory(copy, snapshot.stored.definition, (lock) => {
+            const copier = new Copier(store, copy, lock);
+            return copyTable(copier, copy, snapshot, onProgress).finally(() => {
+              bytesCopied += copier.bytes;
+            });
+          });
           break;
         } catch (error) {
           if (!hasCode(error, "LOCATION_REMOVED", "BAD_STATE") || tries === MOST_TRIES) throw error;
@@ -84,7 +90,7 @@ export async function backup(
   } finally {
     copy.close();
   }
-  return { tables: names.length, rows, bytesCopied: copier.bytes };
+  return { tables: names.length, rows, bytesCopied };
 }
 
 /** A database that has lost a definition, or all of its tables, must not make its backup lose them too. */
@@ -121,7 +127,7 @@ function snapshotOf(store: LocalStore, name: TableName): Snapshot {
 }
 
 /** The order is a writer's: the definition, history before the locations that it stands in for, and the records last. */
-function copyTable(
+async function copyTable(
   copier: Copier,
   copy: LocalStore,
   snapshot: Snapshot,
@@ -130,40 +136,38 @@ function copyTable(
   const { stored, records, histories, locations } = snapshot;
   const { definition } = stored;
   const layout = copy.layout(definition);
-  return changingHistory(copy, definition, async () => {
-    copy.catalog.whileLocked(definition, () => refuseWriters(copy, definition, "backed up to"));
-    const earlier = unlessDamaged(() => copy.catalog.find(definition))?.definition;
-    if (earlier && !isEvolution(earlier, definition)) removeTable(copy, earlier);
-    put(copy, layout.definitionFile, encodeDefinitionFile(stored));
+  copy.catalog.whileLocked(definition, () => refuseWriters(copy, definition, "backed up to"));
+  const earlier = unlessDamaged(() => copy.catalog.find(definition))?.definition;
+  if (earlier && !isEvolution(earlier, definition)) removeTable(copy, earlier);
+  put(copy, layout.definitionFile, encodeDefinitionFile(stored));
 
-    const kept = new Set<string>();
-    const note = ({ key }: HistoryLocation | SplayedTableLocation): void =>
-      onProgress(kept.add(addressId(key)).size / (histories.size + locations.size));
-    const stale = staleSites(copy, snapshot);
-    for (const [location, manifest] of histories) {
-      const folder = layout.partitionHistory(definition.partitionBy?.column, location.key.partition);
-      location.retain();
-      await copier.history(location, manifest, definition, folder).finally(() => location.release());
-      // At once: rows that were replaced before the merge are not absorbed by it, and would show beside it.
-      for (const site of stale.get(location.key.partition) ?? []) removeLocation(copy, site.folder);
-      note(location);
-    }
-    for (const [location, checkpoint] of locations) {
-      await copier.location(location, checkpoint, layout.locationFolder(location.key));
-      note(location);
-    }
-    for (const { key, folder, sites } of partitionsOf(copy, definition)) {
-      for (const site of sites) if (!kept.has(addressId(site.key))) removeLocation(copy, site.folder);
-      if (!kept.has(addressId(key))) removeHistory(copy, folder);
-    }
+  const kept = new Set<string>();
+  const note = ({ key }: HistoryLocation | SplayedTableLocation): void =>
+    onProgress(kept.add(addressId(key)).size / (histories.size + locations.size));
+  const stale = staleSites(copy, snapshot);
+  for (const [location, manifest] of histories) {
+    const folder = layout.partitionHistory(definition.partitionBy?.column, location.key.partition);
+    location.retain();
+    await copier.history(location, manifest, definition, folder).finally(() => location.release());
+    // At once: rows that were replaced before the merge are not absorbed by it, and would show beside it.
+    for (const site of stale.get(location.key.partition) ?? []) removeLocation(copy, site.folder);
+    note(location);
+  }
+  for (const [location, checkpoint] of locations) {
+    await copier.location(location, checkpoint, layout.locationFolder(location.key));
+    note(location);
+  }
+  for (const { key, folder, sites } of partitionsOf(copy, definition)) {
+    for (const site of sites) if (!kept.has(addressId(site.key))) removeLocation(copy, site.folder);
+    if (!kept.has(addressId(key))) removeHistory(copy, folder);
+  }
 
-    // A record is emptied, not deleted, which takes no more steps than replacing it does.
-    for (const stream of new Set([...recordedStreams(copy, definition), ...records.keys()])) {
-      const payload = encodeStreamRecord(records.get(stream) ?? {});
-      put(copy, layout.streamFile(stream), settledSlotFile({ sequence: 1, payload }));
-    }
-    return [...histories.values(), ...locations.values()].reduce((sum, { rows }) => sum + rows, 0);
-  });
+  // A record is emptied, not deleted, which takes no more steps than replacing it does.
+  for (const stream of new Set([...recordedStreams(copy, definition), ...records.keys()])) {
+    const payload = encodeStreamRecord(records.get(stream) ?? {});
+    put(copy, layout.streamFile(stream), settledSlotFile({ sequence: 1, payload }));
+  }
+  return [...histories.values(), ...locations.values()].reduce((sum, { rows }) => sum + rows, 0);
 }
 
 /** By partition, the locations of the copy that the original no longer has in that generation. */

@@ -7,6 +7,7 @@ import { renameIn, stagedSizeFile } from "../../append/staging.js";
 import { hasCode } from "../../errors.js";
 import { type Checkpoint, encodeCheckpoint, filesOf } from "../../format/checkpoint.js";
 import { encodeManifest, type Manifest, parquetNames } from "../../format/manifest.js";
+import type { Lock } from "../../io/disk.js";
 import { stagingPath } from "../../io/files.js";
 import { damaged } from "../../io/io-error.js";
 import type { PooledFile } from "../../io/pooled-file.js";
@@ -33,10 +34,13 @@ export class Copier {
   bytes = 0;
   readonly #from: LocalStore;
   readonly #to: LocalStore;
+  readonly #lock: Lock;
 
-  constructor(from: LocalStore, to: LocalStore) {
+  /** `lock` is that of the table's history in the backup. */
+  constructor(from: LocalStore, to: LocalStore, lock: Lock) {
     this.#from = from;
     this.#to = to;
+    this.#lock = lock;
   }
 
   /** Copies a location as of a checkpoint. Throws `LOCATION_REMOVED` if it has been replaced or merged since. */
@@ -83,6 +87,7 @@ export class Copier {
       const [miscopied] = await flawsIn(this.#to, folder);
       if (miscopied) throw damaged(miscopied, "it did not read back as it was written");
     }
+    this.#lock.check();
     if (!had || !encodeManifest(had).equals(encodeManifest(manifest))) commitManifest(this.#to, folder, manifest);
     showOnly(this.#to, folder, manifest.id);
     sweep(this.#to, folder, Infinity);
@@ -107,6 +112,7 @@ export class Copier {
       filesOf(checkpoint).map((file) => this.#part(from, file, lengths.get(file.name) ?? 0)),
     );
     checkSince(this.#to, folder, checkpoint, undefined);
+    this.#lock.check();
 
     const payload = encodeCheckpoint(checkpoint);
     if (had?.isSettled && had.record.payload.equals(payload)) return;
@@ -132,6 +138,7 @@ export class Copier {
           using((file) => readPieces(file, at, stop, (piece, byteOffset) => target.write(name, piece, byteOffset)));
           this.bytes += stop - at;
           await nextTurn();
+          this.#lock.check();
         }
       }
       await target.sync();

@@ -4,6 +4,7 @@ import { findUnmerged } from "../../append/retire.js";
 import { streamRecords } from "../../append/stream-records.js";
 import { quote, SplayedError } from "../../errors.js";
 import type { Absorbed, Manifest } from "../../format/manifest.js";
+import type { Lock } from "../../io/disk.js";
 import { findManifest, HistoryLocation } from "../../locations/history-location.js";
 import { ReadBack } from "../../locations/read-back.js";
 import type { Site } from "../../locations/site-list.js";
@@ -23,6 +24,8 @@ interface Live extends Site {
 }
 
 interface Request extends Wishes {
+  /** The history's. */
+  readonly lock: Lock;
   onProgress(share: number): void;
 }
 
@@ -41,6 +44,7 @@ export async function mergePartition(
   showOnly(store, folder, before?.id);
   const live = unmerged(store, table, partition);
   const staged = await stage(store, table, partition, before, live, request).catch((error: unknown) => {
+    request.lock.check();
     sweep(store, folder, -Infinity);
     throw error;
   });
@@ -53,6 +57,7 @@ export async function mergePartition(
     retired: staged === before ? before.retired : retiring(store, folder, before),
   };
   borrowing(store, table, live, () => {
+    request.lock.check();
     checkUnchanged(store, table, partition, live);
     // A generation that a power cut could swap for the one before it would come back as rows that were never merged.
     for (const site of live) store.files.syncFolders(site.folder, dirname(site.folder));

@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import { randomId } from "../../append/editions.js";
 import { idOfName, type Manifest } from "../../format/manifest.js";
+import type { Lock } from "../../io/disk.js";
 import { damaged } from "../../io/io-error.js";
 import { BLOCK_ROWS } from "../../kernels/lanes.js";
 import { findManifest, HistoryLocation } from "../../locations/history-location.js";
@@ -26,6 +27,7 @@ export async function repairHistory(
   table: TableDefinition,
   site: HistorySite,
   aside: Aside,
+  lock: Lock,
 ): Promise<Repair | undefined> {
   const { folder: path, key } = site;
   const found = unlessDamaged(() => ({ manifest: findManifest(store.files, path) }));
@@ -36,6 +38,7 @@ export async function repairHistory(
   if (found && inspection?.findings.length === 0) return undefined;
 
   const copy = aside.copy(path);
+  lock.check();
   if (!before || !location || !inspection || inspection.findings.some(({ rows }) => rows === "all")) {
     removeHistory(store, path);
     return {
@@ -53,6 +56,7 @@ export async function repairHistory(
   const staging = new Pacer().finish(stageFile(store, { definition, folder: path, sources, order, indexes }));
   const staged = await staging.finally(() => location.release());
   const absorbed = found && staged.rows === before.rows ? before.absorbed : startedOver(before, staged.rows);
+  lock.check();
   commitManifest(store, path, { ...before, ...staged, absorbed });
   showOnly(store, path, staged.id);
   sweep(store, path, -Infinity);
