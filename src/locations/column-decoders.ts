@@ -14,6 +14,8 @@ type Decoder = (column: ColumnFiles, into: Chunk, at: number, rows: RowSlice) =>
 type ValueDecoder = (bytes: Buffer, start: number, end: number) => unknown;
 
 const WINDOW_BYTES = 2 ** 20;
+/** A read of one value costs about as much as copying this many bytes more. */
+const CALL_BYTES = 2 ** 14;
 
 /** Reads values of a block's heap in rising order, through a window that spares a call for each. */
 class HeapWindow {
@@ -48,6 +50,14 @@ class HeapWindow {
 export function fillNumbers(column: ColumnFiles, lane: Lane, into: NumberArray, at: number, rows: RowSlice): void {
   if (!rows.mask) {
     column.readEntries(bytesOf(into.subarray(at, at + rows.span)), rows.first);
+    return;
+  }
+  const { width } = lane;
+  if (rows.count * CALL_BYTES <= rows.span * width) {
+    const bytes = bytesOf(into.subarray(at, at + rows.count));
+    for (const [place, offset] of offsetsOf(rows).entries()) {
+      column.readEntries(bytes.subarray(place * width, (place + 1) * width), rows.first + offset);
+    }
     return;
   }
   const kernels = blockKernels();

@@ -1,6 +1,6 @@
 import type { TableLocation } from "../locations/table-location.js";
 import type { ColumnReader } from "../rows/column-source.js";
-import type { TableUpdate } from "../rows/row-set.js";
+import type { RowSet, TableUpdate } from "../rows/row-set.js";
 import type { RowSlice } from "../rows/row-slice.js";
 import type { ColumnType } from "../schema/column-type.js";
 import { unknownColumn } from "../schema/suggest.js";
@@ -69,6 +69,8 @@ export interface Demand {
   readonly filter?: Filter;
   /** Only these rows are wanted. Others may be given all the same. */
   readonly limit?: Limit;
+  /** Given all the rows in any order, picks those that may be wanted. For a step to which ordering rows is a cost. */
+  readonly shortlist?: (view: View) => Work<RowSet>;
 }
 
 /** What all the steps of one result share. */

@@ -1,5 +1,6 @@
 import type { Scalar } from "../../kernels/lanes.js";
 import { nullOf } from "../../rows/chunk.js";
+import { foldCase } from "../../rows/value-identity.js";
 import type { FixedType } from "../../schema/column-type.js";
 import { COLUMN_TYPES } from "../../schema/column-types.js";
 import { printDate } from "../../time/date-text.js";
@@ -45,8 +46,7 @@ export function among(operand: Expr, list: readonly Expr[], zone: string): Filte
 
 /** The rows whose text equals one of `list`, whatever the case of either. */
 export function amongIgnoringCase(operand: Expr, list: readonly Expr[]): Filter {
-  // Through upper case first, so that "ß" meets "SS" and the two forms of sigma meet each other.
-  const fold = (text: unknown): unknown => (text === null ? null : (text as string).toUpperCase().toLowerCase());
+  const fold = (text: unknown): unknown => (text === null ? null : foldCase(text as string));
   const members = new Set<unknown>();
   for (const member of list.map(cast.asText)) {
     if (member.kind !== "constant") throw mistake("icase in takes a list of quoted or bound text, not of columns.");

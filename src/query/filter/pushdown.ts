@@ -2,7 +2,7 @@ import type { RowSlice } from "../../rows/row-slice.js";
 import { Evaluator } from "../expression/evaluator.js";
 import type { Filter } from "../expression/expr.js";
 import type { Report, StepName } from "../report.js";
-import type { Cells, Run } from "../step.js";
+import type { Cells, Run, View } from "../step.js";
 import { binarySearch } from "./binary-search.js";
 import { indexLookup } from "./data-index.js";
 import { dictionaryLookup } from "./dictionary.js";
@@ -35,6 +35,19 @@ export class Sieve {
     this.#evaluator = evaluator;
     this.#steps = steps.filter(({ cost }) => cost <= costCeiling).sort((a, b) => a.cost - b.cost);
     this.#report = cells.locationOf && report;
+  }
+
+  /** The rows of a view that pass. It must have the cells that the sieve was made for. */
+  over(view: View): View {
+    const keep = (rows: RowSlice): RowSlice => this.keep(rows);
+    return {
+      ...view,
+      size: undefined,
+      *slices(walk) {
+        for (const rows of view.slices(walk)) yield walk?.postpone ? rows : keep(rows);
+        walk?.postpone?.(keep);
+      },
+    };
   }
 
   /** The rows of a slice that pass. */

@@ -85,7 +85,9 @@ export class Grouper {
     } else {
       const chunks = varying.map((key, index) => this.#read(key, rows, evaluator, index === 0));
       const [first] = chunks;
-      if (chunks.length === 1 && "ids" in first) this.#assignByIds(known, first.dictionary, first.ids, slots);
+      const isDirect = known.length === 1 && "ids" in first && first.dictionary === this.table.textsOf(0);
+      if (chunks.length === 1 && "ids" in first && !isDirect)
+        this.#assignByIds(known, first.dictionary, first.ids, slots);
       else this.#slotsOf(known, chunks, rows.count, slots);
     }
     return { slots, few: isReduced ? fewAmong(slots, rows.count, this.table.size) : undefined };

@@ -2,6 +2,7 @@ import { type Chunk, newChunk } from "../../rows/chunk.js";
 import { copyRun } from "../../rows/chunk-copy.js";
 import { withRoom } from "../../rows/column-builder.js";
 import type { ColumnReader, ColumnSource } from "../../rows/column-source.js";
+import { rowKeysOf } from "../../rows/row-keys.js";
 import { RowSet } from "../../rows/row-set.js";
 import { offsetsOf } from "../../rows/row-slice.js";
 import { UpdateCycle } from "../../rows/update-cycle.js";
@@ -14,7 +15,16 @@ import { differenceOf } from "../live/difference.js";
 import { MemoryGuard } from "../memory.js";
 import { type SortColumn, sortedOrder } from "../sort/order.js";
 import { textRanks } from "../sort/text-order.js";
-import { type Cells, type Change, type ColumnKey, type Feed, ROW_ID, type View, type Walk } from "../step.js";
+import {
+  type Cells,
+  type Change,
+  type ColumnKey,
+  type Demand,
+  type Feed,
+  ROW_ID,
+  type View,
+  type Walk,
+} from "../step.js";
 import { type Frame, memoryView, onlyAdds, withRows } from "../views.js";
 import { inSteps, type Work } from "../work.js";
 import type { Grouped } from "./grouped.js";
@@ -47,6 +57,8 @@ export interface GroupPlan {
 
 /** Roughly what a group takes, for its key and for each column. */
 const [GROUP_BYTES, CELL_BYTES] = [96, 48];
+/** Fewer groups than this are put in order as quickly as they are thinned out. */
+const FEWEST_TO_SHORTLIST = 4096;
 
 /** Groups and their values. They can take in more rows at any time, and say how that changed them. */
 export class Groups {
@@ -65,21 +77,13 @@ export class Groups {
   }
 
   /** The groups of all of a view's rows, in order. For a result that is asked for once. */
-  *of(view: View): Work<View> {
+  *of(view: View, shortlist: Demand["shortlist"]): Work<View> {
     yield* this.#absorb(view);
     const slots = new Int32Array(this.#plan.isTotal ? 1 : this.#grouper.table.size).map((_, slot) => slot);
     yield* this.#reduction.publish(slots, this.#plan.outputs, view);
-    const sorted = yield* this.#inKeyOrder(slots);
-    // Nothing changes these groups any more, so their values are fetched only if they are read.
-    const reader = (column: ColumnKey): ColumnReader => ({
-      fill: (into, at, rows) => {
-        const chosen = rows.mask
-          ? Int32Array.from(offsetsOf(rows), (offset) => sorted[rows.first + offset])
-          : sorted.subarray(rows.first, rows.first + rows.span);
-        copyRun(this.#valuesAt(column, chosen, "current"), 0, into, at, rows.count);
-      },
-    });
-    return withRows({ reader, compareRows: (a, b) => a - b }, RowSet.range(0, sorted.length));
+    const chosen = shortlist && slots.length >= FEWEST_TO_SHORTLIST ? yield* shortlist(this.#viewOf(slots)) : undefined;
+    const wanted = chosen ? Int32Array.from(rowKeysOf(chosen.slices(), chosen.size)) : slots;
+    return this.#viewOf(yield* this.#inKeyOrder(wanted));
   }
 
   /** Follows the groups of a feed's rows. Added rows cost only themselves; any other change means starting over. */
@@ -96,6 +100,19 @@ export class Groups {
       },
       current: () => this.#current(),
     };
+  }
+
+  /** For groups that nothing changes any more. Their values are fetched only if they are read. */
+  #viewOf(slots: Int32Array): View {
+    const reader = (column: ColumnKey): ColumnReader => ({
+      fill: (into, at, rows) => {
+        const chosen = rows.mask
+          ? Int32Array.from(offsetsOf(rows), (offset) => slots[rows.first + offset])
+          : slots.subarray(rows.first, rows.first + rows.span);
+        copyRun(this.#valuesAt(column, chosen, "current"), 0, into, at, rows.count);
+      },
+    });
+    return withRows({ reader, compareRows: (a, b) => a - b }, RowSet.range(0, slots.length));
   }
 
   *#current(): Work<View> {

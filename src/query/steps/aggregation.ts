@@ -81,7 +81,7 @@ export class Aggregation implements Step {
 
   *open(run: Run, demand: Demand): Work<View> {
     const { groups, below } = this.#prepare(run, demand.columns);
-    return yield* groups.of(yield* this.#input.open(run, below));
+    return yield* groups.of(yield* this.#input.open(run, below), demand.shortlist);
   }
 
   follow(run: LiveRun, demand: Demand, skipsStart: boolean): Feed {

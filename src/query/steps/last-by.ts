@@ -49,9 +49,9 @@ export class LastBy implements Step {
     return input === this.#input ? this : new LastBy(input, names);
   }
 
-  *open(run: Run, { columns }: Demand): Work<View> {
+  *open(run: Run, { columns, shortlist }: Demand): Work<View> {
     const view = yield* this.#input.open(run, this.#demandBelow(columns));
-    return yield* this.#groups(run, columns, ArraySource).of(view);
+    return yield* this.#groups(run, columns, ArraySource).of(view, shortlist);
   }
 
   follow(run: LiveRun, demand: Demand, skipsStart: boolean): Feed {

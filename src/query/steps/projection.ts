@@ -1,7 +1,9 @@
 import { hasCode } from "../../errors.js";
+import type { ColumnReader } from "../../rows/column-source.js";
 import { rowKeysOf } from "../../rows/row-keys.js";
 import { RowMarks } from "../../rows/row-marks.js";
 import { REGION_ROWS, RowSet } from "../../rows/row-set.js";
+import { ConstantSource } from "../../sources/memory/constant-source.js";
 import { now } from "../../time/api/clock.js";
 import { plainColumns, type Scope } from "../expression/check.js";
 import { Evaluator } from "../expression/evaluator.js";
@@ -66,7 +68,9 @@ export class Projection implements Step {
 
   *open(run: Run, demand: Demand): Work<View> {
     const mapping = this.#mappingFor(run);
-    return project(mapping, yield* this.input.open(run, demandBelow(mapping, demand)), run);
+    const { shortlist: above } = demand;
+    const shortlist: Demand["shortlist"] = above && ((view) => above(project(mapping, view, run)));
+    return project(mapping, yield* this.input.open(run, { ...demandBelow(mapping, demand), shortlist }), run);
   }
 
   follow(run: LiveRun, demand: Demand, skipsStart: boolean): Feed {
@@ -109,8 +113,12 @@ function demandBelow({ filter, columns }: Mapping, demand: Demand): Demand {
 
 function mapCells({ filter, columns }: Mapping, cells: Cells): Cells {
   const evaluator = new Evaluator(cells);
+  const fixed = fixedBy(filter);
   return {
-    reader: (column) => evaluator.reader(columns.get(column) as Expr),
+    reader(column) {
+      const expr = columns.get(column) as Expr;
+      return (expr.kind === "column" && fixed.get(expr.name)) || evaluator.reader(expr);
+    },
     compareRows: cells.compareRows,
     admits(column, stored) {
       const expr = columns.get(column);
@@ -123,18 +131,21 @@ function mapCells({ filter, columns }: Mapping, cells: Cells): Cells {
   };
 }
 
+/** The columns to which a filter leaves one value, so that they need no reading. A float's 0 could still be -0. */
+function fixedBy(filter: Filter): Map<ColumnKey, ColumnReader> {
+  const fixed = new Map<ColumnKey, ColumnReader>();
+  for (const term of filter.kind === "all" ? filter.terms : [filter]) {
+    if (term.kind !== "test" || term.operand.kind !== "column" || term.test.values?.length !== 1) continue;
+    const { name, type } = term.operand;
+    if (type.kind !== "fixed" || !type.lane.isFloat) fixed.set(name, new ConstantSource(type, term.test.values[0]));
+  }
+  return fixed;
+}
+
 /** A view's rows that pass a mapping's filter, with its columns. */
 export function project(mapping: Mapping, view: View, run: Run): View {
-  const cells = mapCells(mapping, view);
-  if (mapping.filter === ALWAYS) return { ...cells, size: view.size, slices: view.slices };
-  const sieve = new Sieve(mapping.filter, view, run);
-  return {
-    ...cells,
-    *slices(walk) {
-      for (const rows of view.slices(walk)) yield walk?.postpone ? rows : sieve.keep(rows);
-      walk?.postpone?.((rows) => sieve.keep(rows));
-    },
-  };
+  const { size, slices } = mapping.filter === ALWAYS ? view : new Sieve(mapping.filter, view, run).over(view);
+  return { ...mapCells(mapping, view), size, slices };
 }
 
 /** Filters changes. A modified row that starts or stops passing becomes an added or a removed one. */
@@ -184,10 +195,7 @@ class LiveFilter {
   #keep(cells: Cells, rows: RowSet): Work<RowSet> {
     const sieve = this.#sieves.get(cells) ?? new Sieve(this.#mapping.filter, cells, this.#run);
     this.#sieves.set(cells, sieve);
-    function* slices(): ReturnType<View["slices"]> {
-      for (const slice of rows.slices()) yield sieve.keep(slice);
-    }
-    return rowsOf({ ...cells, slices });
+    return rowsOf(sieve.over(withRows(cells, rows)));
   }
 
   #lost(gone: View): View {

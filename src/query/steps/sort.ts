@@ -5,7 +5,7 @@ import { RowSet } from "../../rows/row-set.js";
 import type { RowSlice } from "../../rows/row-slice.js";
 import { compare } from "../expression/comparisons.js";
 import { constant } from "../expression/constants.js";
-import { type Filter, not } from "../expression/expr.js";
+import { not } from "../expression/expr.js";
 import { familyOf } from "../families.js";
 import { Sieve } from "../filter/pushdown.js";
 import { collect, type Wanted, wantedOf } from "../frames.js";
@@ -24,7 +24,7 @@ import {
   typeOf,
   type View,
 } from "../step.js";
-import { additionOf, type Frame, memoryView, onlyAdds, withRows } from "../views.js";
+import { additionOf, type Frame, memoryView, onlyAdds, rowsOf, withRows } from "../views.js";
 import type { Work } from "../work.js";
 
 interface SortKey {
@@ -72,11 +72,13 @@ export class Sort implements Step {
 
   *open(run: Run, demand: Demand): Work<View> {
     const below = this.#demandBelow(demand);
-    const view = yield* this.input.open(run, below);
+    const { limit } = demand;
     // A count is the same in any order.
-    if (demand.columns.size === 0) return view;
+    if (demand.columns.size === 0) return yield* this.input.open(run, below);
+    const shortlist: Demand["shortlist"] = limit && ((view) => this.#shortlist(view, limit, run));
+    const view = yield* this.input.open(run, { ...below, shortlist });
     const wanted = wantedOf(this.shape, below.columns);
-    return yield* demand.limit ? this.#extremes(view, wanted, demand.limit, run) : this.#sorted(view, wanted);
+    return limit ? memoryView(yield* this.#extremes(view, wanted, limit, run)) : yield* this.#sorted(view, wanted);
   }
 
   /** Updates cannot say where their rows belong among earlier ones, so the rows that each adds are sorted. */
@@ -116,7 +118,18 @@ export class Sort implements Step {
     return sortedOrder(columns, size);
   }
 
-  *#extremes(view: View, wanted: Wanted, { end, count }: Limit, run: Run): Work<View> {
+  /** The rows that could be within a limit, however their ties fall. */
+  *#shortlist(view: View, limit: Limit, run: Run): Work<RowSet> {
+    const wanted = wantedOf(
+      this.shape,
+      this.#keys.map(({ name }) => name),
+    );
+    const sieve = this.#sieveOf(view, yield* this.#extremes(view, wanted, limit, run), limit, run);
+    return yield* rowsOf(sieve ? sieve.over(view) : view);
+  }
+
+  *#extremes(view: View, wanted: Wanted, limit: Limit, run: Run): Work<Frame> {
+    const { end, count } = limit;
     let kept = yield* collect(withRows(view, RowSet.EMPTY), wanted, this.#guard);
     let sieve: Sieve | undefined;
     let contenders: RowSlice[] = [];
@@ -133,8 +146,7 @@ export class Sort implements Step {
       const chosen = end === "head" ? order.subarray(0, count) : order.subarray(Math.max(0, all.size - count));
       kept = yield* collect(memoryView(all, chosen), wanted, this.#guard);
       [contenders, waiting] = [[], 0];
-      const cutoff = count > 0 && kept.size === count ? this.#cutoff(kept, end) : undefined;
-      sieve = cutoff && new Sieve(cutoff, view, { ...run, report: undefined });
+      sieve = this.#sieveOf(view, kept, limit, run);
     };
     for (const slice of count > 0 ? view.slices() : []) {
       const rows = sieve?.keep(slice) ?? slice;
@@ -144,17 +156,19 @@ export class Sort implements Step {
       yield;
     }
     yield* settle.call(this);
-    return memoryView(kept);
+    return kept;
   }
 
   /** Leaves out rows whose first key is beyond that of the worst row kept. Nulls and NaN are left to the sort. */
-  #cutoff({ chunks, size }: Frame, end: Limit["end"]): Filter | undefined {
+  #sieveOf(view: View, { chunks, size }: Frame, { end, count }: Limit, run: Run): Sieve | undefined {
+    if (count === 0 || size < count) return undefined;
     const [{ name, isDescending }] = this.#keys;
     const type = typeOf(this.shape, name);
     const worst = (chunks.get(name) as Chunk)[end === "head" ? size - 1 : 0];
     if (worst === nullOf(type)) return undefined;
     const beyond = (end === "head") === isDescending ? "<" : ">";
-    return not(compare(beyond, { kind: "column", name, type }, constant(type, worst), this.shape.zone));
+    const cutoff = not(compare(beyond, { kind: "column", name, type }, constant(type, worst), this.shape.zone));
+    return new Sieve(cutoff, view, { ...run, report: undefined });
   }
 }
 

@@ -7,6 +7,7 @@ import type { RowSlice } from "../../rows/row-slice.js";
 import type { TextTable } from "../../rows/text-table.js";
 import type { ColumnType } from "../../schema/column-type.js";
 import { AbstractColumnSource } from "../abstract-source.js";
+import { CodeSlots } from "./code-slots.js";
 import { HashEntries, type Part } from "./hash-entries.js";
 import { HashTableColumnSource } from "./hash-table-source.js";
 import { type KeyChunk, KeyWords } from "./key-words.js";
@@ -22,7 +23,7 @@ export class GroupTable {
   /** Each column of the keys, with the slot as its row key. */
   readonly keySources: readonly ColumnSource[];
   readonly #columns: readonly KeyWords[];
-  readonly #entries: HashEntries;
+  readonly #entries: HashEntries | CodeSlots;
   readonly #words: Int32Array;
 
   constructor(types: readonly ColumnType[]) {
@@ -32,9 +33,12 @@ export class GroupTable {
       width += column.width;
       return column;
     });
-    this.#entries = new HashEntries(width);
+    const entries = width === 1 && this.#columns[0].texts ? new CodeSlots() : new HashEntries(width);
+    this.#entries = entries;
     this.#words = new Int32Array(STEP_ROWS * width);
-    this.keySources = this.#columns.map((column) => keysBySlot(column, this.#entries));
+    this.keySources = this.#columns.map((column) =>
+      entries instanceof CodeSlots ? textsBySlot(column, entries) : keysBySlot(column, entries),
+    );
   }
 
   /** The number of groups. */
@@ -49,9 +53,7 @@ export class GroupTable {
 
   /** @internal For each of these slots, the id plus one that a text key has in {@link textsOf}, or 0 for null. */
   textCodes(key: number, slots: RowKeys): Int32Array {
-    const codes = new Int32Array(slots.length);
-    for (let at = 0; at < codes.length; at++) codes[at] = this.#entries.keyWord(slots[at], this.#columns[key].offset);
-    return codes;
+    return this.#entries.keyWords(slots, this.#columns[key].offset);
   }
 
   /** Sets each `slots[i]` to the slot of row `i` of `keys`, which has a chunk for each column. New keys are added. */
@@ -80,6 +82,18 @@ function keysBySlot(column: KeyWords, entries: HashEntries): ColumnSource {
   return new GatheredSource(column.type, true, (into, slots) => {
     checkRowKeys(slots, entries.size);
     byEntry.fillChunkUnordered(into, entries.rowKeysOf(slots));
+  });
+}
+
+function textsBySlot(column: KeyWords, entries: CodeSlots): ColumnSource {
+  return new GatheredSource(column.type, true, (into, slots) => {
+    checkRowKeys(slots, entries.size);
+    const codes = entries.keyWords(slots);
+    column.read(
+      codes,
+      codes.map((_, at) => at),
+      into,
+    );
   });
 }
 

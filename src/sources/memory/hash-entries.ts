@@ -52,9 +52,11 @@ export class HashEntries {
     if (this.size > MOST_LOAD * this.#buckets) this.#grow();
   }
 
-  /** One word of a slot's key. */
-  keyWord(slot: number, word: number): number {
-    return this.words[this.#starts[slot] + KEY + word];
+  /** One word of the key of each of these slots. */
+  keyWords(slots: RowKeys, word: number): Int32Array {
+    const found = new Int32Array(slots.length);
+    for (let at = 0; at < found.length; at++) found[at] = this.words[this.#starts[slots[at]] + KEY + word];
+    return found;
   }
 
   /** Where the entries of these slots are, as row keys of a `HashTableColumnSource`. */
