@@ -7,7 +7,7 @@ import { openDatabase } from "splayed";
 import { simpleDateFormat } from "splayed/time";
 import { Trades } from "./trades.mjs";
 
-const [path = "db", folder = fileURLToPath(new URL("vendor", import.meta.url))] = process.argv.slice(2);
+const [path = "example-db", folder = fileURLToPath(new URL("vendor", import.meta.url))] = process.argv.slice(2);
 const names = readdirSync(folder).filter((name) => name.endsWith(".csv"));
 const files = names.sort().map((name) => join(folder, name));
 

@@ -5,7 +5,7 @@ import { openDatabase } from "splayed";
 import { today } from "splayed/time";
 import { Trades } from "./trades.mjs";
 
-const [path = "db"] = process.argv.slice(2);
+const [path = "example-db"] = process.argv.slice(2);
 const since = today(Trades.zone);
 
 /** The table, once the feed handler has made it. */

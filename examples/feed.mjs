@@ -4,7 +4,7 @@ import { openDatabase } from "splayed";
 import { subscribe } from "./exchange.mjs";
 import { Trades } from "./trades.mjs";
 
-const [path = "db"] = process.argv.slice(2);
+const [path = "example-db"] = process.argv.slice(2);
 const stopper = new AbortController();
 for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => stopper.abort());
 

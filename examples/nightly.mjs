@@ -4,7 +4,7 @@ import { openDatabase } from "splayed";
 import { parseLocalDate, today } from "splayed/time";
 import { Trades } from "./trades.mjs";
 
-const [path = "db", backup = "backup", daysKept = "3650"] = process.argv.slice(2);
+const [path = "example-db", backup = "example-backup", daysKept = "3650"] = process.argv.slice(2);
 if (!/^\d+$/.test(daysKept)) throw new Error(`DAYS_KEPT is a whole number, not "${daysKept}".`);
 // Partitions are the days of the table's zone, which need not be the machine's.
 const day = today(Trades.zone);

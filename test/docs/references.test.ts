@@ -101,8 +101,8 @@ const COMMANDS = reported("Commands")
   .split(/^splayed /m)
   .slice(2);
 
-test("every flag is on some page", () => {
-  expect(without(COMMANDS.join().match(FLAGS), PAGES.map(textOf).join().match(FLAGS))).toEqual([]);
+test("cli.md has every flag", () => {
+  expect(without(COMMANDS.join().match(FLAGS), textOf("docs/cli.md").match(FLAGS))).toEqual([]);
 });
 
 test.each(PAGES)("the commands in %s have only flags that exist", (page) => {
