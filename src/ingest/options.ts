@@ -121,7 +121,7 @@ const CHECKS: Readonly<Record<keyof ImportOptions, Check>> = {
   signal: ["an AbortSignal", (value) => value instanceof AbortSignal],
   subject: [
     "a subject such as trades.>",
-    (value) => typeof value === "string" && /^[^\s.]+(?:\.[^\s.]+)*$/.test(value),
+    (value) => typeof value === "string" && /^(?:(?!>\.)[^\s.]+\.)*[^\s.]+$/.test(value),
   ],
   instrument: FLAG,
   profile: FLAG,

@@ -5,6 +5,7 @@ import { nkeyAuthenticator, nkeys } from "@nats-io/transport-node";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { defineTable, RowLogWriter } from "../../src/index.js";
 import { importFiles } from "../../src/ingest/import.js";
+import { parseAddress } from "../../src/ingest/nats/address.js";
 import { CLI, failureOf, scratch, start } from "../helpers.js";
 import { workbench } from "./helpers.js";
 import { newServers, newStream } from "./nats-server.mjs";
@@ -80,6 +81,58 @@ test("a shard has only its subjects, and does not mind losing messages of others
   await publish('{"n":5}', "s.a.x");
   await pull({ subject: "s.a.*" });
   expect(await bench.column("n")).toEqual([0, 2, 5]);
+});
+
+test("a server's limit on a fetch is kept to, and no consumer is left behind", async () => {
+  const config = workbench().write("jetstream: { limits: { max_request_batch: 2 } }", "nats.conf");
+  const { manager, pull, send } = await rig(["-c", config]);
+  await send(1, 2, 3, 4, 5, 6, 7);
+  expect(await pull()).toMatchObject({ rows: 7, warnings: [] });
+  expect((await manager.streams.info("S")).state.consumer_count).toBe(0);
+});
+
+test("a follower waits for a stream to have room for its consumer", async () => {
+  const { address, bench, manager, publish } = await rig();
+  await manager.streams.add({ name: "S1", subjects: ["one"], max_consumers: 1 });
+  await manager.consumers.add("S1", { durable_name: "other", ack_policy: "explicit" });
+  await publish('{"n":1}', "one");
+  const run = bench.follow([`${address}1`]);
+  expect((await failureOf(() => importFiles(bench.store, "U", `${address}1`))).message).toMatch(/Raise that limit/);
+  await manager.consumers.delete("S1", "other");
+  await bench.reaches("n", [1]);
+  expect(await run.stop()).toMatchObject({ rows: 1 });
+});
+
+test("a user who may not fetch is told so", async () => {
+  const reader = '{ user: b, password: b, permissions: { publish: { deny: ["$JS.API.CONSUMER.MSG.NEXT.>"] } } }';
+  const config = workbench().write(`authorization: { users: [{ user: a, password: a }, ${reader}] }`, "nats.conf");
+  const { address, bench, send } = await rig(["-c", config], { user: "a", pass: "a" });
+  await send(1);
+  const { message } = await failureOf(() => bench.follow([address.replace("//", "//b:b@")]).done);
+  expect(message).toMatch(/Permissions Violation.*MSG\.NEXT.*Allow this user/);
+});
+
+test("a subject that no message has is warned of, and a malformed one refused", async () => {
+  const { pull, send } = await rig();
+  await send(1);
+  expect((await pull({ subject: "s.b" })).warnings).toEqual([expect.stringMatching(/no message.*"s\.b".*"s\.>"/)]);
+  expect((await failureOf(() => pull({ subject: "s.>.a" }))).code).toBe("BAD_ARGUMENT");
+});
+
+test("a credentials file is read however its lines end, and a wrong file or port is refused at once", () => {
+  const seed = Buffer.from(nkeys.createUser().getSeed()).toString();
+  const block = (name, text) => `-----BEGIN ${name}-----\r\n${text}\r\n------END ${name}------`;
+  const path = workbench().write(
+    `${block("NATS USER JWT", "a.b.c")}\r\n\r\n${block("USER NKEY SEED", seed)}`,
+    "u.creds",
+  );
+  const address = "nats://127.0.0.1/S";
+  expect(parseAddress(address, { NATS_CREDS: path }).connection.authenticator("nonce")).toMatchObject({ jwt: "a.b.c" });
+  const wrong = workbench().write("", "wrong");
+  for (const variable of ["NATS_CREDS", "NATS_NKEY"]) {
+    expect(() => parseAddress(address, { [variable]: wrong })).toThrow(`${variable} names does not hold`);
+  }
+  expect(() => parseAddress("nats://127.0.0.1:99999/S", {})).toThrow("is written");
 });
 
 describe("the import stops and says what is missing if the stream", () => {

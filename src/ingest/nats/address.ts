@@ -22,13 +22,13 @@ const SHAPE = /^(nats|tls):\/\/(?:(.*)@)?([\w.:[\],-]+)\/([^\s./\\*>@]+)\/?$/is;
 export function parseAddress(source: string, env: NodeJS.ProcessEnv): Address {
   const [, scheme, login, hosts, stream] = SHAPE.exec(source.replace(/,(?:nats|tls):\/\//gi, ",")) ?? [];
   // The source is not quoted, since nothing shows which part of a malformed one is a password.
-  if (stream === undefined || hosts.split(",").includes("")) {
+  if (stream === undefined || !hosts.split(",").every((host) => host && URL.canParse(`nats://${host}`))) {
     throw new SplayedError("BAD_ARGUMENT", "A NATS source is written nats://host:port/STREAM, or tls://… for TLS.");
   }
   const [user = env.NATS_USER, pass = env.NATS_PASSWORD] = login ? partsOf(login) : [];
   // As in NATS's own tools, a user with no password is a token.
   const secrets = user && pass ? { user, pass } : { token: user || env.NATS_TOKEN || undefined };
-  const [ca, cert, key] = ["NATS_CA", "NATS_CERT", "NATS_KEY"].map((variable) => fileIn(env, variable)?.toString());
+  const [ca, cert, key] = ["NATS_CA", "NATS_CERT", "NATS_KEY"].map((variable) => fileIn(env, variable));
   const usesTls = scheme.toLowerCase() === "tls" || ca !== undefined || cert !== undefined;
   return {
     name: `${scheme}://${hosts}/${stream}`,
@@ -54,17 +54,29 @@ function partsOf(login: string): string[] {
 }
 
 function authenticatorOf(env: NodeJS.ProcessEnv): Authenticator | undefined {
-  const creds = fileIn(env, "NATS_CREDS");
-  if (creds) return credsAuthenticator(creds);
-  const seed = fileIn(env, "NATS_NKEY")?.toString();
-  return seed === undefined ? undefined : nkeyAuthenticator(Buffer.from(/\bS[A-Z2-7]{57}\b/.exec(seed)?.[0] ?? seed));
+  const variable = env.NATS_CREDS ? "NATS_CREDS" : "NATS_NKEY";
+  const text = fileIn(env, variable);
+  if (text === undefined) return undefined;
+  // The client reads a credentials file only if each of its lines ends in LF.
+  const authenticator =
+    variable === "NATS_CREDS"
+      ? credsAuthenticator(Buffer.from(`${text.replaceAll("\r", "")}\n`))
+      : nkeyAuthenticator(Buffer.from(/\bS[A-Z2-7]{57}\b/.exec(text)?.[0] ?? "none"));
+  try {
+    // It would otherwise find a fault only in connecting, where that looks like a server out of reach.
+    authenticator("trial");
+    return authenticator;
+  } catch {
+    const wanted = variable === "NATS_CREDS" ? "a user's JWT and seed" : "an NKey seed";
+    throw new SplayedError("BAD_ARGUMENT", `The file that ${variable} names does not hold ${wanted}. Check the path.`);
+  }
 }
 
-/** The file that a variable names. Its value is not shown, in case it is the secret itself. */
-function fileIn(env: NodeJS.ProcessEnv, variable: string): Buffer | undefined {
+/** The text of the file that a variable names. Its value is not shown, in case it is the secret itself. */
+function fileIn(env: NodeJS.ProcessEnv, variable: string): string | undefined {
   const path = env[variable];
   try {
-    return path ? readFileSync(path) : undefined;
+    return path ? readFileSync(path, "utf8") : undefined;
   } catch (cause) {
     const message = `Cannot read the file that ${variable} names (${errnoOf(cause)}). Set it to the path of a file.`;
     throw new SplayedError("IO", message);

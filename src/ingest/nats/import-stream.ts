@@ -1,18 +1,17 @@
 import { randomUUID } from "node:crypto";
-import { JetStreamApiError, RetentionPolicy, type StreamInfo } from "@nats-io/jetstream";
-import { AuthorizationError, PermissionViolationError } from "@nats-io/transport-node";
+import { RetentionPolicy, type StreamInfo } from "@nats-io/jetstream";
 import { quote, SplayedError } from "../../errors.js";
 import type { StreamCursor } from "../ledger/ledger.js";
+import { listed } from "../refusal.js";
 import type { Pipeline } from "../streams/pipeline.js";
 import { type Address, parseAddress } from "./address.js";
-import { checkContinuity, deletionsAmong, isRecreated, StreamBehind } from "./continuity.js";
+import { checkContinuity, deletionsAmong, isRecreated } from "./continuity.js";
+import { checkMayPass } from "./failures.js";
 import { MessageFeed } from "./messages.js";
 import { type Fetched, Session } from "./session.js";
 
 const FIRST_DELAY_MILLIS = 100;
 const LONGEST_DELAY_MILLIS = 5000;
-/** Failures in a row after which an import gives up, unless it follows and the server is merely out of reach. */
-const MOST_FAILURES = 10;
 /** Rows that come within this long of each other share a flush. */
 const PACE_MILLIS = 20;
 const FEW_MESSAGES = 1000;
@@ -78,6 +77,7 @@ class StreamImport {
       this.pipeline.tally.warn(`${name} was imported before as ${earlier}. What also matches that comes in again.`);
     }
     const next = Math.max(1, info.state.first_seq);
+    if (!known) await this.#checkSubject(info);
     // Past a purge, what locations have had beyond the old cursor is still not wanted twice.
     const source = old && old.next < next && !isRecreated(old, info) ? old.source : randomUUID();
     const cursor = known ?? { source, stream, subject, created: info.created, next };
@@ -88,6 +88,16 @@ class StreamImport {
     if (known || (next >= this.#end && !again)) return;
     cursors.setStream(cursor);
     await this.pipeline.destination.checkpoint();
+  }
+
+  /** Warns of a subject that may be mistyped. Servers from 2.10 on take any, and then deliver nothing. */
+  async #checkSubject({ config, state }: StreamInfo): Promise<void> {
+    const { request, tally } = this.pipeline;
+    if (request.subject === undefined || state.messages === 0) return;
+    if ((await this.#asking(async (session) => (await session.firstFrom(state.first_seq)) === undefined)) !== true)
+      return;
+    const hint = config.subjects?.length ? ` The stream takes ${listed(config.subjects)}.` : "";
+    tally.warn(`${this.address.name} holds no message with the subject ${quote(request.subject)}.${hint}`);
   }
 
   /** The next messages, having checked that none before them is missing. With none, `next` may still move on. */
@@ -101,7 +111,7 @@ class StreamImport {
 
     // Only the leader can say that the rest is of other subjects. A consumer may be behind, or gone.
     const first = await session.firstFrom(cursor.next);
-    if (first !== undefined && first <= info.state.last_seq) session.forgetConsumer();
+    if (first !== undefined && first <= info.state.last_seq) void session.forgetConsumer();
     return { messages: [], next: Math.min(first ?? Infinity, info.state.last_seq + 1) };
   }
 
@@ -137,43 +147,16 @@ class StreamImport {
       await this.#session?.close();
       this.#session = undefined;
       if (!pipeline.isRunning) return undefined;
-      const reason = this.#checkMayPass(error);
+      const reason = checkMayPass(error, address.name, {
+        failures: this.#failures,
+        hasStarted: this.#cursor !== undefined,
+        isFollowing: pipeline.request.follow ?? false,
+      });
       if (this.#failures === 0) pipeline.tally.warn(`Cannot read ${address.name}: ${reason}. Trying again.`);
       const delay = Math.min(LONGEST_DELAY_MILLIS, FIRST_DELAY_MILLIS * 2 ** this.#failures++);
       // At random, so that many hosts do not all come back at once.
       await pipeline.pause(delay * (0.5 + Math.random() / 2));
       return undefined;
     }
-  }
-
-  /** Throws if trying again will not help, and otherwise says what went wrong. */
-  #checkMayPass(error: unknown): string {
-    const { name } = this.address;
-    const isTired = this.#failures >= MOST_FAILURES;
-    if (error instanceof StreamBehind && this.#failures < MOST_FAILURES / 2) return "it ends before our position";
-    if (error instanceof SplayedError) throw error;
-    const { message, cause, code } = error as NodeJS.ErrnoException;
-    const reason = quote(message || code);
-    // The cause is left out of these, since a client's errors may carry its options.
-    const fail = (code: "NOT_FOUND" | "IO", advice: string): never => {
-      throw new SplayedError(code, `Cannot read ${name}: ${reason}. ${advice}`, { file: name });
-    };
-    if ([error, cause].some((each) => each instanceof AuthorizationError || each instanceof PermissionViolationError)) {
-      fail(
-        "IO",
-        "Check the credentials, in the address or in NATS_USER and NATS_PASSWORD, NATS_TOKEN, NATS_CREDS or NATS_NKEY.",
-      );
-    }
-    if (/\btls\b|certificate|\bssl\b/i.test(message))
-      fail("IO", "Check the scheme, and NATS_CA, NATS_CERT and NATS_KEY.");
-    const isRefused = error instanceof JetStreamApiError && error.status >= 400 && error.status < 500;
-    // A server that has just started may not know its streams yet.
-    if (isRefused && (!this.#cursor || this.#failures >= MOST_FAILURES / 2)) {
-      fail(error.status === 404 ? "NOT_FOUND" : "IO", "Check the name of the stream, and any --subject.");
-    }
-    if (!this.pipeline.request.follow && (!this.#cursor || isTired)) {
-      fail("IO", "Check that the server is up, and has JetStream enabled.");
-    }
-    return reason;
   }
 }

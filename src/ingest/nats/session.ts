@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import {
   AckPolicy,
   type Consumer,
@@ -7,7 +8,7 @@ import {
   jetstreamManager,
   type StreamInfo,
 } from "@nats-io/jetstream";
-import { connect, type NatsConnection } from "@nats-io/transport-node";
+import { connect, type NatsConnection, PermissionViolationError } from "@nats-io/transport-node";
 import type { Address } from "./address.js";
 
 /** A message of a stream. */
@@ -28,7 +29,7 @@ const FETCH_MILLIS = 1000;
 const FIRST_MESSAGES = 256;
 const MOST_MESSAGES = 8192;
 const FETCH_BYTES = 2 ** 22;
-/** The server forgets a consumer that has been left alone for this long. */
+/** The server forgets a consumer that has been left alone for this long, unless the stream sets less. */
 const ABANDONED_NANOS = 60e9;
 
 /**
@@ -40,13 +41,19 @@ export class Session {
   /** How many messages the consumer has delivered, and how many to ask it for next. */
   #delivered = 0;
   #wanted = 1;
+  #mostMessages = MOST_MESSAGES;
+  /** Why the server would not take a fetch. The client reports that only as missed heartbeats. */
+  #denial: Error | undefined;
+  #closing: Promise<void> | undefined;
 
   private constructor(
     private readonly connection: NatsConnection,
     private readonly manager: JetStreamManager,
     private readonly stream: string,
     private readonly subject: string | undefined,
-  ) {}
+  ) {
+    void this.#watchForDenial();
+  }
 
   /** Connects to any of `servers`. */
   static async open(address: Address, servers: readonly string[], subject: string | undefined): Promise<Session> {
@@ -94,32 +101,46 @@ export class Session {
         last = message;
         bytes += length;
         if (bytes > 8 * FETCH_BYTES) {
-          this.forgetConsumer();
+          void this.forgetConsumer();
           break;
         }
       }
+    } catch (error) {
+      throw this.#denial ?? error;
     } finally {
       clearTimeout(watchdog);
     }
     // Asking for no more than there is keeps a fetch from waiting out its time.
     const fitting = Math.floor((FETCH_BYTES * messages.length) / (bytes + 1));
-    this.#wanted = Math.max(1, Math.min(last?.info.pending ?? 0, fitting, MOST_MESSAGES));
+    this.#wanted = Math.max(1, Math.min(last?.info.pending ?? 0, fitting, this.#mostMessages));
     return { messages, lastMillis: last?.time.getTime() };
   }
 
   /** Has the next fetch start afresh, from wherever it is told. */
-  forgetConsumer(): void {
-    this.#consumer?.delete().catch(() => {});
+  async forgetConsumer(): Promise<void> {
+    const consumer = this.#consumer;
     this.#consumer = undefined;
+    await consumer?.delete().catch(() => {});
   }
 
   /** Ends the connection, and with it whatever is waiting on it. */
   close(): Promise<void> {
-    this.forgetConsumer();
-    return this.connection.close();
+    // Closing drops what has not been sent, and a consumer that is left counts against the stream's limit.
+    this.#closing ??= Promise.race([this.forgetConsumer(), sleep(FETCH_MILLIS, undefined, { ref: false })]).then(() =>
+      this.connection.close(),
+    );
+    return this.#closing;
+  }
+
+  async #watchForDenial(): Promise<void> {
+    for await (const status of this.connection.status()) {
+      const error = status.type === "error" && status.error;
+      if (error instanceof PermissionViolationError && error.subject.includes(".MSG.NEXT.")) this.#denial = error;
+    }
   }
 
   async #create(next: number): Promise<Consumer> {
+    const { consumer_limits: limits } = (await this.info()).config;
     const info = await this.manager.consumers.add(this.stream, {
       deliver_policy: DeliverPolicy.StartSequence,
       opt_start_seq: next,
@@ -127,10 +148,12 @@ export class Session {
       ack_policy: AckPolicy.None,
       mem_storage: true,
       num_replicas: 1,
-      inactive_threshold: ABANDONED_NANOS,
+      inactive_threshold: Math.min(ABANDONED_NANOS, limits?.inactive_threshold || Infinity),
     });
     this.#delivered = 0;
-    this.#wanted = Math.max(1, Math.min(info.num_pending, FIRST_MESSAGES));
+    // A server that limits the size of a fetch says so here.
+    this.#mostMessages = Math.min(MOST_MESSAGES, info.config.max_batch || Infinity);
+    this.#wanted = Math.max(1, Math.min(info.num_pending, FIRST_MESSAGES, this.#mostMessages));
     return this.manager.jetstream().consumers.getConsumerFromInfo(info);
   }
 }
