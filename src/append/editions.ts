@@ -1,6 +1,7 @@
 import { quote, SplayedError } from "../errors.js";
-import { type Checkpoint, filesOf, type ImportDetails } from "../format/checkpoint.js";
+import type { Checkpoint, ImportDetails } from "../format/checkpoint.js";
 import { type ColumnState, emptyColumnState } from "../format/column-state.js";
+import { randomId } from "../io/random-id.js";
 import { ReadBack } from "../locations/read-back.js";
 import type { LocalStore } from "../locations/store.js";
 import { chunkToData, newChunk } from "../rows/chunk.js";
@@ -9,12 +10,7 @@ import type { ColumnDefinition, TableDefinition } from "../schema/definition.js"
 import { isEvolution, isSameType } from "../schema/evolution.js";
 import { ColumnWriter } from "./column-writer.js";
 import type { LocationFolder } from "./location-folder.js";
-import { stillRetired } from "./recovery.js";
-
-/** 16 random bytes, in hex. */
-export function randomId(): string {
-  return Buffer.from(crypto.getRandomValues(new Uint8Array(16))).toString("hex");
-}
+import { retire } from "./retired-files.js";
 
 /** The checkpoint of a location with no rows, new or in place of `replaced`. */
 export function emptyCheckpoint(
@@ -96,14 +92,4 @@ function rewrite(
     source.close();
   }
   return writer.state;
-}
-
-/** The retired files of a checkpoint that follows `before` and has only these columns and indexes. */
-export function retire(
-  before: Checkpoint,
-  after: Pick<Checkpoint, "columns" | "indexes">,
-): Checkpoint["description"]["retired"] {
-  const kept = new Set(filesOf(after).map(({ name }) => name));
-  const files = filesOf(before).flatMap(({ name, length }) => (length > 0 && !kept.has(name) ? [name] : []));
-  return [...stillRetired(before), ...(files.length > 0 ? [{ files, atMillis: Date.now() }] : [])];
 }

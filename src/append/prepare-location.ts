@@ -4,11 +4,12 @@ import type { TableLocationKey } from "../locations/location-key.js";
 import type { LocalStore } from "../locations/store.js";
 import { reconcile, type TableDefinition } from "../schema/definition.js";
 import { checkOptions } from "../schema/options.js";
+import { cannotReplaceMerged, findUnmerged } from "./absorbed.js";
 import { emptyCheckpoint, evolve } from "./editions.js";
 import { LocationCommit } from "./location-commit.js";
 import { refuseDecided } from "./other-writers.js";
-import { checkAppendable, stillRetired } from "./recovery.js";
-import { cannotReplaceMerged, findUnmerged } from "./retire.js";
+import { checkAppendable } from "./recovery.js";
+import { stillRetired } from "./retired-files.js";
 import { describeLocation, lockLocation } from "./writable-location.js";
 import { WriteGuard } from "./write-guard.js";
 

@@ -11,10 +11,8 @@ import { ColumnFiles } from "../locations/column-files.js";
 import { candidatesIn, newestIntact, readSlots } from "../locations/size-file.js";
 import type { LocalStore } from "../locations/store.js";
 import { LocationFolder } from "./location-folder.js";
+import { stillRetired } from "./retired-files.js";
 import { settledSlotFile } from "./slot-file.js";
-
-/** Readers cannot pin files, so those that a checkpoint no longer names are kept this long. */
-const GRACE_MILLIS = 3_600_000;
 
 /** A location as its last writer left it. */
 export interface Found {
@@ -84,11 +82,6 @@ export function recover(files: Files, folder: string, found: Found): SlotRecord 
   const record = found.isSettled ? found.record : { ...found.record, sequence: found.record.sequence + 1 };
   files.replace(join(folder, SIZE_FILE), settledSlotFile(record));
   return record;
-}
-
-/** The checkpoint's retired files whose grace has not run out. */
-export function stillRetired({ description }: Checkpoint): Checkpoint["description"]["retired"] {
-  return description.retired.filter(({ atMillis }) => Date.now() < atMillis + GRACE_MILLIS);
 }
 
 /** Removes every byte that `checkpoint`, which must be on permanent storage and in every slot, does not account for. */

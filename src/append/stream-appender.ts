@@ -8,7 +8,7 @@ import { LocalAppendableTable } from "./appendable-table.js";
 import type { StagedCommit } from "./commit-steps.js";
 import { type RoutedRows, Router } from "./router.js";
 import { allFinished, SharedRun } from "./shared-run.js";
-import type { TableStream } from "./table-stream.js";
+import { completeImports, type TableStream } from "./table-stream.js";
 
 /** When this much has been appended across many partitions, they all write out what they hold. */
 const MOST_UNWRITTEN_BYTES = 32 * 2 ** 20;
@@ -75,7 +75,7 @@ export class StreamAppender {
     this.#finishedPosition = stream.position;
     if (definition.partitionBy) return;
     // The splayed layout has one location for all streams, so a rival must be refused now, not at the first row.
-    stream.completeOtherStreams();
+    completeImports(stream.store, stream.table);
     this.#unflushed.add(this.open(null));
   }
 

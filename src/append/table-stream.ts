@@ -10,7 +10,7 @@ import type { TableDefinition, TableName } from "../schema/definition.js";
 import type { JsonValue } from "../schema/row-types.js";
 import { SlotFile, settledSlotFile } from "./slot-file.js";
 import { completeStaged } from "./staging.js";
-import { readStreamFile, recordedStreams } from "./stream-records.js";
+import { readStreamFile, recordedStreams, streamRecords } from "./stream-records.js";
 import { checkStream, lockLocation } from "./writable-location.js";
 import { WriteGuard } from "./write-guard.js";
 
@@ -77,17 +77,6 @@ export class TableStream {
     this.#replace(record);
   }
 
-  /** Completes what dead writers of other streams had decided, before a location that they share is opened. */
-  completeOtherStreams(): void {
-    for (const name of recordedStreams(this.store, this.table)) {
-      try {
-        if (name !== this.name) new TableStream(this.store, this.table, name).release();
-      } catch (error) {
-        if (!hasCode(error, "LOCKED")) throw error;
-      }
-    }
-  }
-
   /** Leaves the record in every slot, and releases. */
   close(): void {
     try {
@@ -145,5 +134,16 @@ export class TableStream {
     this.#slots?.close();
     this.#slots = new SlotFile(files, this.#file, numbered);
     this.#record = record;
+  }
+}
+
+/** Completes the imports that were decided and then cut short, before their locations are opened, moved or removed. */
+export function completeImports(store: LocalStore, table: TableName): void {
+  for (const [stream, { intent }] of streamRecords(store, table)) {
+    try {
+      if (intent) new TableStream(store, table, stream).release();
+    } catch (error) {
+      if (!hasCode(error, "LOCKED")) throw error;
+    }
   }
 }

@@ -8,8 +8,8 @@ import { orderKept } from "../locations/sort-order.js";
 import type { LocalStore } from "../locations/store.js";
 import { denseSlice } from "../rows/row-slice.js";
 import { isSameIndex } from "../schema/indexes.js";
-import { retire } from "./editions.js";
 import type { LocationFolder } from "./location-folder.js";
+import { retire } from "./retired-files.js";
 
 /**
  * Makes a location's checkpoints, with what is derived from its rows brought up to date: each index covers every

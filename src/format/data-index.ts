@@ -5,7 +5,7 @@ import { checksum } from "./checksum.js";
 import type { FileState } from "./column-state.js";
 
 /** Each block's keys are spread over this many buckets, so that finding one reads a small part of the index. */
-export const BUCKETS = 64;
+const BUCKETS = 64;
 /** A block's record is where its buckets start, then where each one ends and its checksum. */
 export const INDEX_RECORD_BYTES = 8 + 8 * BUCKETS;
 

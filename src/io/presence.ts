@@ -4,6 +4,7 @@ import { dirname, join } from "node:path";
 import { hasHeartbeat, startHeartbeat } from "./heartbeat.js";
 import { errnoOf } from "./io-error.js";
 import { isListening, knock, listen } from "./life-socket.js";
+import { randomId } from "./random-id.js";
 
 /** A process that holds locks. All of this is in a file's name, which a power cut cannot leave half written. */
 export interface Owner {
@@ -47,7 +48,7 @@ export class Presence {
   readonly name: string;
   /** A path that only this owner uses. */
   readonly scratchPath: string;
-  readonly token = Buffer.from(crypto.getRandomValues(new Uint8Array(8))).toString("hex");
+  readonly token = randomId(8);
   readonly #stopListening: (() => void) | undefined;
   readonly #stopHeartbeat: () => void;
   #users = 0;

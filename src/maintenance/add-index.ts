@@ -1,6 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { LocalAppendableTable } from "../append/appendable-table.js";
 import { findLocation } from "../append/recovery.js";
+import { completeImports } from "../append/table-stream.js";
 import { hasCode } from "../errors.js";
 import { findManifest, HistoryLocation } from "../locations/history-location.js";
 import { HistorySites } from "../locations/history-sites.js";
@@ -12,7 +13,7 @@ import { checkIndexes, type Indexes, isSameIndex } from "../schema/indexes.js";
 import { checkOptions } from "../schema/options.js";
 import { commitManifest } from "./history/commit.js";
 import { stageIndexes } from "./history/stage.js";
-import { changingHistory, completeImports } from "./locks.js";
+import { changingHistory } from "./locks.js";
 
 /** How an index is added. */
 export interface IndexOptions {

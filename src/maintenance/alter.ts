@@ -1,4 +1,5 @@
 import { refuseWriters } from "../append/other-writers.js";
+import { completeImports } from "../append/table-stream.js";
 import { quote, SplayedError } from "../errors.js";
 import type { LocalStore } from "../locations/store.js";
 import { storedRange } from "../locations/stored-range.js";
@@ -8,7 +9,6 @@ import { definitionFrom } from "../schema/define-table.js";
 import { type ColumnDefinition, splitTableName, type TableDefinition } from "../schema/definition.js";
 import { canWiden } from "../schema/evolution.js";
 import { checkOptions } from "../schema/options.js";
-import { completeImports } from "./locks.js";
 
 /** Changes to a table's columns. They are made together, in this order, or not at all. */
 export interface AlterOptions {

@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { streamRecords } from "../append/stream-records.js";
-import { TableStream } from "../append/table-stream.js";
+import { completeImports, TableStream } from "../append/table-stream.js";
 import { type LocationInfo, tableInfo } from "../database/info.js";
 import { quote, SplayedError } from "../errors.js";
 import { forgetPartitions, type Imports, importsOf } from "../ingest/ledger/ledger.js";
@@ -10,7 +10,7 @@ import type { LocalStore } from "../locations/store.js";
 import { compareValues } from "../schema/compare.js";
 import { splitTableName, type TableDefinition } from "../schema/definition.js";
 import { checkOptions } from "../schema/options.js";
-import { borrowing, changingHistory, completeImports } from "./locks.js";
+import { borrowing, changingHistory } from "./locks.js";
 import { partitionsBefore, partitionsOf, partitionValue } from "./partitions.js";
 import { removePartition, removeTable } from "./remove.js";
 

@@ -1,5 +1,3 @@
-import { streamRecords } from "../append/stream-records.js";
-import { TableStream } from "../append/table-stream.js";
 import { describeLocation } from "../append/writable-location.js";
 import { hasCode, quote, SplayedError } from "../errors.js";
 import { LOCK_NAMES } from "../format/layout.js";
@@ -57,15 +55,4 @@ export function borrowing<T>(store: LocalStore, table: TableName, sites: readonl
       for (const lock of locks) lock.release();
     }
   });
-}
-
-/** An import that was decided and then cut short has yet to add its rows to locations that are about to move or go. */
-export function completeImports(store: LocalStore, table: TableDefinition): void {
-  for (const [stream, { intent }] of streamRecords(store, table)) {
-    try {
-      if (intent) new TableStream(store, table, stream).release();
-    } catch (error) {
-      if (!hasCode(error, "LOCKED")) throw error;
-    }
-  }
 }

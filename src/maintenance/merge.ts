@@ -1,3 +1,4 @@
+import { completeImports } from "../append/table-stream.js";
 import { hasCode, quote, SplayedError } from "../errors.js";
 import type { LocalStore } from "../locations/store.js";
 import { splitTableName } from "../schema/definition.js";
@@ -7,7 +8,7 @@ import { readDuration } from "../time/duration-text.js";
 import { orderOf } from "./history/arrangement.js";
 import { sweep } from "./history/commit.js";
 import { mergePartition } from "./history/merge-partition.js";
-import { changingHistory, completeImports } from "./locks.js";
+import { changingHistory } from "./locks.js";
 import { partitionsBefore, partitionsOf } from "./partitions.js";
 
 /** How a table is merged. */

@@ -1,9 +1,10 @@
 import { join } from "node:path";
+import { isAbsorbed } from "../append/absorbed.js";
 import { LocalAppendableTable } from "../append/appendable-table.js";
 import { findLocation } from "../append/recovery.js";
-import { isAbsorbed } from "../append/retire.js";
 import { settledSlotFile } from "../append/slot-file.js";
 import { readStreamFile, recordedStreams } from "../append/stream-records.js";
+import { completeImports } from "../append/table-stream.js";
 import { lockLocation } from "../append/writable-location.js";
 import { quote, SplayedError } from "../errors.js";
 import { type Checkpoint, filesOf } from "../format/checkpoint.js";
@@ -19,7 +20,7 @@ import { splitTableName, type TableDefinition, type TableName } from "../schema/
 import { isEvolution } from "../schema/evolution.js";
 import { repairHistory } from "./history/repair.js";
 import { decodeBlock, type Inspection, inspectLocation, salvageColumns } from "./inspect-location.js";
-import { changingHistory, completeImports } from "./locks.js";
+import { changingHistory } from "./locks.js";
 import { addRange, findingOf, type RowRange, unlessDamaged } from "./problem.js";
 import { Aside } from "./set-aside.js";
 import { locationFolders } from "./table-folders.js";

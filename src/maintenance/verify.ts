@@ -1,5 +1,5 @@
+import { isAbsorbed } from "../append/absorbed.js";
 import { findLocation } from "../append/recovery.js";
-import { isAbsorbed } from "../append/retire.js";
 import { readStreamFile, recordedStreams } from "../append/stream-records.js";
 import { hasCode } from "../errors.js";
 import type { Manifest } from "../format/manifest.js";

@@ -1,6 +1,6 @@
 import { dirname } from "node:path";
+import { findUnmerged } from "../../append/absorbed.js";
 import { type Found, findLocation } from "../../append/recovery.js";
-import { findUnmerged } from "../../append/retire.js";
 import { streamRecords } from "../../append/stream-records.js";
 import { quote, SplayedError } from "../../errors.js";
 import type { Absorbed, Manifest } from "../../format/manifest.js";

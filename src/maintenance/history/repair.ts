@@ -1,8 +1,8 @@
 import { join } from "node:path";
-import { randomId } from "../../append/editions.js";
 import { idOfName, type Manifest } from "../../format/manifest.js";
 import type { Lock } from "../../io/disk.js";
 import { damaged } from "../../io/io-error.js";
+import { randomId } from "../../io/random-id.js";
 import { BLOCK_ROWS } from "../../kernels/lanes.js";
 import { findManifest, HistoryLocation } from "../../locations/history-location.js";
 import type { HistorySite } from "../../locations/history-sites.js";

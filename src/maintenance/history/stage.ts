@@ -1,10 +1,10 @@
 import { join } from "node:path";
-import { randomId } from "../../append/editions.js";
 import { LocationFolder } from "../../append/location-folder.js";
 import { quote, SplayedError } from "../../errors.js";
 import { MAX_LOCATION_ROWS, type SortColumn } from "../../format/checkpoint.js";
 import { emptyIndexState, encodeIndexBlock } from "../../format/data-index.js";
 import { type HistoryIndex, type Manifest, parquetNames } from "../../format/manifest.js";
+import { randomId } from "../../io/random-id.js";
 import { BLOCK_ROWS } from "../../kernels/lanes.js";
 import { keyRows } from "../../locations/keyed-rows.js";
 import type { LocalStore } from "../../locations/store.js";
