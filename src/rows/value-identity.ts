@@ -27,7 +27,7 @@ export function foldCase(text: string): string {
 }
 
 /** A decimal with no zeros at the end of its fraction, so that equal values have equal text. */
-export function shortestDecimal(decimal: string): string {
+function shortestDecimal(decimal: string): string {
   if (!decimal.includes(".")) return decimal;
   let end = decimal.length;
   while (decimal[end - 1] === "0") end--;

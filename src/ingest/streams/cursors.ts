@@ -21,10 +21,6 @@ export class Cursors {
     return this.#imports;
   }
 
-  get isSaved(): boolean {
-    return this.#imports === this.#saved;
-  }
-
   /** Adds a followed file's entry, or updates it. */
   setFile(entry: LedgerEntry): void {
     const files = withItem(this.#imports.files, entry, ({ followed }) => followed?.source);

@@ -125,7 +125,7 @@ export function asInstant(expr: Expr, zone: string): Expr {
 }
 
 /** The nanoseconds in a duration, or in a period of days at 24 hours each. Null for any other text. */
-export function readLength(text: string): bigint | null {
+function readLength(text: string): bigint | null {
   const period = readPeriod(text);
   if (period === null) return readDuration(text);
   if (period.years === 0 && period.months === 0) return readDuration(`P${period.days}D`);
