@@ -29,7 +29,7 @@ const pathsUnder = (folder) => readdirSync(folder, { recursive: true }).map((nam
 
 function isStale() {
   if (!existsSync(STAMP)) return true;
-  const inputs = ["tsconfig.json", "tools/build.mjs", "src", ...pathsUnder("src")];
+  const inputs = ["package.json", "tsconfig.json", "tools/build.mjs", "src", ...pathsUnder("src")];
   return inputs.some((path) => statSync(path).mtimeMs > statSync(STAMP).mtimeMs);
 }
 
