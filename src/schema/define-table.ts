@@ -47,7 +47,8 @@ export function defineTable<const C extends Readonly<Record<string, TypeSpec>>, 
     refuse(`"columns" must be an object of names and types, such as { Price: "float64" }.`);
   }
   const columns = Object.entries(spec.columns ?? {}).map(([name, type], index) => ({ id: index + 1, name, type }));
-  return definitionFrom({ ...spec, columns, zone: zoneOf(spec.zone ?? "UTC").id }) as TableDefinition<never>;
+  const zone = zoneOf(checkZone(spec.zone ?? "UTC")).id;
+  return definitionFrom({ ...spec, columns, zone }) as TableDefinition<never>;
 }
 
 /** Checks a definition given as plain data. A derived partition column is added last if it is not listed. */
@@ -59,7 +60,7 @@ export function definitionFrom(data: DefinitionData): TableDefinition {
     columns.push({ id, name: partitionBy.column, type: COLUMN_TYPES.symbol });
   }
   checkColumns(columns);
-  if (typeof data.zone !== "string") refuse("A table's zone must be text, such as America/New_York.");
+  checkZone(data.zone);
   if (data.time !== undefined) checkTimeColumn(data.time, columns, "time");
 
   const definition = new TableDefinition({ ...data, columns, partitionBy });
@@ -67,6 +68,10 @@ export function definitionFrom(data: DefinitionData): TableDefinition {
   if (count === 0) refuse("A table needs at least one column.");
   if (count > MAX_COLUMNS) throw new SplayedError("LIMIT", `A table may have 4,096 columns, and this has ${count}.`);
   return definition;
+}
+
+function checkZone(zone: unknown): string {
+  return typeof zone === "string" ? zone : refuse("A table's zone must be text, such as America/New_York.");
 }
 
 function checkColumns(columns: readonly ColumnDefinition[]): void {
@@ -89,6 +94,7 @@ function checkColumns(columns: readonly ColumnDefinition[]): void {
 function checkPartitioning(partitionBy: Partitioning, columns: readonly ColumnDefinition[]): Partitioning {
   checkOptions(partitionBy, ["column", "from", "unit"], "partitionBy", "BAD_DEFINITION");
   const { column, from, unit = "day" } = partitionBy;
+  if (column === undefined) refuse(`partitionBy needs a column, as in { column: "Date", from: "Timestamp" }.`);
   if (from === undefined) {
     if (partitionBy.unit !== undefined)
       refuse(`partitionBy.unit needs partitionBy.from, the time column to divide by.`);
