@@ -40,7 +40,7 @@ export async function runImport({ path, table, sources, flags, stop }: ImportCal
   const store = new LocalStore(path);
   const importer: Importer = (more) => importFiles(store, table, files, { ...rest, types, ...more });
   const result = await (stop ? importLive(importer, stop) : importOnce(importer)).finally(() => store.close());
-  process.stderr.write(summarise(result, (performance.now() - started) / 1000));
+  for (const line of summarise(result, (performance.now() - started) / 1000)) tell(line);
 }
 
 /** Notices are told as they come up, and so are left out of the summary. */

@@ -1,26 +1,16 @@
-import { extname } from "node:path";
 import type { Command } from "commander";
 import { type OpenTable, openPath } from "../database/open-path.js";
 import type { Table } from "../database/table.js";
 import { openDatabase } from "../open-database.js";
 import { zoneOf } from "../time/zone.js";
 import { untilInterrupted } from "./interrupts.js";
-import { FORMATS } from "./output/format.js";
 import { type Output, Printer } from "./output/printer.js";
 import { fileOutput, standardOutput } from "./output/sink.js";
 import type { QueryFlags } from "./query.js";
 import { follow } from "./query-follow.js";
+import { formatOf } from "./query-format.js";
 import { checkedSteps } from "./query-steps.js";
 import { checkUsage, misuse } from "./usage.js";
-
-const FORMATS_BY_EXTENSION: Readonly<Record<string, string>> = { ndjson: "jsonl", arrows: "arrow" };
-/** Extensions that promise something other than the CSV that they would get, and the nearest that there is. */
-const UNWRITTEN: readonly [extension: RegExp, advice: string][] = [
-  [/^json$/, "For one JSON object a line, name it .jsonl"],
-  [/^xlsx?$/, "For a spreadsheet, name it .csv and add --format excel"],
-  [/^(?:gz|zip)$/, "For a small file, name it .parquet or pipe the output to gzip"],
-  [/^(?:tsv|feather)$/, "Name it .csv, .jsonl, .arrow or .parquet"],
-];
 
 /** Runs `splayed query`. */
 export async function runQuery(
@@ -59,31 +49,6 @@ export async function runQuery(
   } finally {
     await source.close();
   }
-}
-
-function formatOf({ format: given, output, follow: isLive, count, explain }: QueryFlags, command: Command): string {
-  const isTerminal = output === undefined && Boolean(process.stdout.isTTY);
-  const format = given ?? (isTerminal ? "table" : formatOfFile(output ?? "", command));
-  const isBinary = format === "arrow" || format === "parquet";
-  if (isTerminal && isBinary) {
-    misuse(command, `${format} is not for a terminal. Add --output FILE, or pipe it.`);
-  }
-  if (isBinary && (count || explain)) {
-    misuse(command, `${count ? "--count" : "--explain"} prints text, which cannot be written as ${format}.`);
-  }
-  if (isLive && format === "parquet") {
-    misuse(command, "a Parquet file cannot be read until it ends. Follow as arrow, csv or jsonl.");
-  }
-  return format;
-}
-
-function formatOfFile(path: string, command: Command): string {
-  const extension = extname(path).slice(1).toLowerCase();
-  const [, advice] = UNWRITTEN.find(([unwritten]) => unwritten.test(extension)) ?? [];
-  if (advice)
-    misuse(command, `no format goes by the extension .${extension}. ${advice}. With --format, any name will do.`);
-  const format = FORMATS_BY_EXTENSION[extension] ?? extension;
-  return Object.hasOwn(FORMATS, format) ? format : "csv";
 }
 
 async function openTable(

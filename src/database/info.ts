@@ -1,4 +1,4 @@
-import { relative, sep } from "node:path";
+import { sep } from "node:path";
 import { hasCode } from "../errors.js";
 import { HistoryLocation } from "../locations/history-location.js";
 import { PollingTableLocationProvider } from "../locations/polling-provider.js";
@@ -75,7 +75,8 @@ function locationInfo(store: LocalStore, location: StoredLocation): LocationInfo
     format,
     rows: error ? 0 : (location.size ?? 0),
     bytes: error ? 0 : location.bytes,
-    path: relative(store.root, where).replaceAll(sep, "/"),
+    // Not `relative`, which would be over a third of the time for a table of many locations.
+    path: where.slice(store.root.length).replaceAll(sep, "/").replace(/^\//, ""),
     ...(error && { error: error.message }),
   };
 }

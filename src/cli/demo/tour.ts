@@ -9,6 +9,7 @@ import { attempt } from "../../io/io-error.js";
 import { openDatabase } from "../../open-database.js";
 import { printInstant } from "../../time/instant-text.js";
 import { UTC } from "../../time/zone.js";
+import { digits } from "../terminal.js";
 import { DEMO_TABLE, type Trade, tradeSource } from "./trades.js";
 
 const HISTORY_ROWS = 300_000;
@@ -25,7 +26,7 @@ export async function tour(): Promise<void> {
   const db = join(folder, "db");
   const csv = join(folder, "trades.csv");
 
-  say(`1. Generate ${HISTORY_ROWS.toLocaleString("en-US")} trades over three days, and import them.`);
+  say(`1. Generate ${digits(HISTORY_ROWS)} trades over three days, and import them.`);
   attempt("write", csv, () => writeFileSync(csv, history()));
   await show(["import", db, DEMO_TABLE, csv, "--partition-by", "Timestamp"]);
 

@@ -17,7 +17,8 @@ export function isTrouble({ status }: Pick<Vitals, "status">): boolean {
 
 /** A whole number with its thousands set apart. */
 export function digits(count: number): string {
-  return count.toLocaleString("en-US");
+  // Not toLocaleString, whose first call loads locale data.
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
 /** A count with its noun: `1 row`, `12,000 rows`. */
