@@ -1,4 +1,10 @@
-import type { ImportedColumn } from "./report.js";
+/** A column of the table, and how the files were read into it. */
+export interface ImportedColumn {
+  readonly name: string;
+  readonly type: string;
+  /** What was assumed in reading it, such as `epoch milliseconds`. */
+  readonly note?: string;
+}
 
 /** What an import did. */
 export interface ImportResult {

@@ -26,11 +26,12 @@ import { makePlan, type Plan } from "./planning/plan.js";
 import { redefine } from "./planning/redefine.js";
 import type { Target } from "./planning/target.js";
 import { shown } from "./refusal.js";
-import { ALREADY_IMPORTED, creationOf, describeColumns, noticesOf } from "./report.js";
+import { describeColumns } from "./report/columns.js";
+import { ALREADY_IMPORTED, creationOf, noticesOf } from "./report/notices.js";
+import { warningsOf } from "./report/warnings.js";
 import { Restart } from "./restart.js";
 import { type ImportResult, MOST_NEW_PARTITIONS } from "./result.js";
 import { FileSurvey } from "./survey/file-survey.js";
-import { warningsOf } from "./warnings.js";
 
 /**
  * One import. It plans from a sample of each file and loads on that plan, which for a clean file is the only reading.

@@ -3,7 +3,7 @@ import { EPOCH_UNITS, type EpochUnit } from "./epoch.js";
 const words = (list: string): ReadonlySet<string> => new Set(list.split(" "));
 
 const TIME_WORDS = words(
-  "ts dt epoch unix utc gmt when day created updated modified expiry expiration expires datum zeit uhrzeit fecha heure hora tid",
+  "ts dt epoch unix utc gmt when day created updated modified expiry expiration expires datum zeit uhrzeit fecha heure hora tid tijd",
 );
 const TIME_ENDING = /(?:time|date|stamp)s?$/;
 const NOT_TIMES = words(

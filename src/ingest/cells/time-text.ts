@@ -35,9 +35,9 @@ const YEAR_FIRST = /^(\d{4})[-/ ]([a-z]{3,9})[-/ ](\d\d?)(?!\d)/i;
 /** As the `date` command prints it, with the year after the time. */
 const YEAR_LAST = /^([a-z]{3} +\d\d?) (\d\d?:.*) (\d{4})$/i;
 
-const BEFORE_CLOCK = /^(?:,? +(?:at |- )?|[TtD_:;-]|,)/;
+const BEFORE_CLOCK = /^(?:[,.]? +(?:at |- )?|[TtD_:;-]|,)/;
 // Each captures the hours, minutes and seconds, a fraction in either of two spellings, and the half of the day.
-const CLOCK = /^(\d\d?)(?::(\d\d?)(?::(\d\d?)(?:[.,](\d+)|:(\d{3}))?)?)?(?:[- ]?([ap])\.?m\.?(?![a-z]))?/i;
+const CLOCK = /^(\d\d?)(?::(\d\d?)(?::(\d\d?)(?:[.,](\d+)|:(\d{3}))?)?)?(?:[- ]?([ap])(?:\. ?)?m\.?(?![a-z]))?/i;
 const DOTTED_CLOCK = /^(\d\d?)[.-](\d\d)[.-](\d\d)(?:[.,](\d+)|:(\d{3}))?(?: ?([ap])m(?![a-z]))?/i;
 const COMPACT_CLOCK = /^(\d\d)(\d\d)(?:(\d\d)(?:[.,](\d+)|((?:\d{3}){1,3}))?)?(?![\d:])/;
 
@@ -132,7 +132,9 @@ export function readWrittenTime(written: string, order: DateOrder): WrittenTime 
   if (!date || date.epochDays === null) return undefined;
   const { epochDays, usesOrder } = date;
   let rest = text.slice(date.length);
-  if (rest === "") return { epochDays, usesOrder, isDoubtful: date.isDoubtful };
+  // Hungarian and Korean end a date with a point.
+  if (rest === "" || (rest === "." && text.includes(". ")))
+    return { epochDays, usesOrder, isDoubtful: date.isDoubtful };
 
   const joint = BEFORE_CLOCK.exec(rest)?.[0] ?? "";
   const afterJoint = rest.slice(joint.length);

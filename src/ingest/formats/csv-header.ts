@@ -126,6 +126,9 @@ function topIndex(rows: readonly SampleRow[], hasNames: boolean): number {
     const row = rows[index];
     const above = rows.slice(0, index);
     if (!spans(row) || filledCount(row) < extent - 1 || row.cells.some(isValue)) continue;
+    // Of a run of comments, only the last can be a header.
+    if (isComment(row) && index + 1 < rows.length && isComment(rows[index + 1]) && !rows[index + 1].cells.some(isValue))
+      continue;
     const areDetails =
       row.followsBlank && rows[0].cells.some(isValue) && !above.some(({ cells }) => isValue(cells[0] ?? ""));
     if (!areDetails && !above.every((title) => isMeagre(title, row) || isComment(title))) continue;

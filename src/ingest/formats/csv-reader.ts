@@ -14,6 +14,7 @@ export interface CsvHints extends DialectHints {
 }
 
 const QUOTE_ADVICE = 'Quote the whole cell, and write each quote within it twice ("")';
+const BACKSLASH_ADVICE = `Export quotes doubled ("") and not as \\", in Spark with option("escape", '"')`;
 const DELIMITER_NAMES: Readonly<Record<string, string>> = {
   "\t": "tabs",
   ";": "semicolons",
@@ -97,7 +98,7 @@ export class CsvReader implements Reader {
         const problem = isOpen
           ? "a quote opens here and never closes"
           : "a quoted cell goes on after its closing quote";
-        setAside(grid, scanner, problem, QUOTE_ADVICE);
+        setAside(grid, scanner, problem, (text) => (text.includes('\\"') ? BACKSLASH_ADVICE : QUOTE_ADVICE));
       } else {
         return true;
       }
@@ -106,7 +107,12 @@ export class CsvReader implements Reader {
   }
 
   /** Keeps, skips or sets aside a record that may be blank or of the wrong width. */
-  #judge(grid: Grid, scanner: CsvScanner, { width, leastWidth }: Dialect, keepsEmptyRows: boolean): void {
+  #judge(
+    grid: Grid,
+    scanner: CsvScanner,
+    { width, leastWidth, hasHeader, dataLine }: Dialect,
+    keepsEmptyRows: boolean,
+  ): void {
     const { cellCount } = scanner;
     const row = grid.rows;
     const isEmptyFrom = (first: number): boolean => {
@@ -124,8 +130,12 @@ export class CsvReader implements Reader {
     } else {
       const expected = this.#hints.columns ? "--columns names" : "the table starts with";
       const problem = `this row has ${counted(cellCount, "field")}, but ${expected} ${formatCount(leastWidth)}`;
-      const advice = cellCount > width ? "Quote cells that hold the separator" : "Check that the row is whole";
-      setAside(grid, scanner, problem, `${advice}, name the separator with --delimiter`);
+      const lacksName = hasHeader && cellCount === width + 1 && grid.lineOf(row) === dataLine;
+      const ifLong = `${lacksName ? "Give every column a name, quote" : "Quote"} cells that hold the separator`;
+      setAside(grid, scanner, problem, (record) => {
+        const ifShort = cellCount === 1 ? `Delete ${quote(record)} if it is a note` : "Check that the row is whole";
+        return `${cellCount > width ? ifLong : ifShort}, name the separator with --delimiter`;
+      });
     }
   }
 }
@@ -135,15 +145,20 @@ function fieldsOf(dialect: Dialect, file: string): Field[] {
   if (dialect.width >= MOST_FIELDS) throw tooManyFields(file, place.line);
   if (dialect.width === 0) {
     throw dialect.hasHeader
-      ? refusal(place, "a quote is out of place or never closed", `${QUOTE_ADVICE}.`)
+      ? refusal(
+          place,
+          "a quote is out of place or never closed",
+          `${QUOTE_ADVICE}, or name the separator with --delimiter.`,
+        )
       : refusal({ file }, "it is empty, but for blank lines", "Check the export that made it.");
   }
   return dialect.names.map((name) => ({ name }));
 }
 
 /** Notes the record that the scanner has just passed as bad. */
-function setAside(grid: Grid, scanner: CsvScanner, problem: string, advice: string): void {
+function setAside(grid: Grid, scanner: CsvScanner, problem: string, advise: (record: string) => string): void {
   const start = grid.addressOf(grid.rows);
   const text = grid.kernel.bytes.toString("utf8", start, scanner.position).replace(/\r?\n$|\r$/, "");
+  const advice = advise(text);
   grid.badRecords.push({ offset: grid.offsetOf(start), line: grid.lineOf(grid.rows), text, problem, advice });
 }

@@ -5,7 +5,7 @@ import type { TableDefinition } from "../../schema/definition.js";
 import type { PlacedBatch } from "../loading/load-file.js";
 import type { Target } from "../planning/target.js";
 import { refusal } from "../refusal.js";
-import { creationOf } from "../report.js";
+import { creationOf } from "../report/notices.js";
 import type { Decoder, Piece } from "../streams/piece.js";
 import { checkLog, INSTRUMENTS, storedAs, tableFor } from "./binding.js";
 import { readColumns } from "./columns.js";

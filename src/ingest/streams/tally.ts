@@ -1,7 +1,7 @@
 import { quote } from "../../errors.js";
 import type { Target } from "../planning/target.js";
 import { shown } from "../refusal.js";
-import { NO_VALUES } from "../report.js";
+import { NO_VALUES } from "../report/columns.js";
 import type { ImportResult } from "../result.js";
 import type { Findings } from "./piece.js";
 

@@ -9,9 +9,10 @@ import { FileLoad, type PlacedBatch } from "../loading/load-file.js";
 import { settingsAfter } from "../loading/remember.js";
 import { makePlan, type Plan } from "../planning/plan.js";
 import type { Target } from "../planning/target.js";
-import { creationOf, describeColumns, noticesOf } from "../report.js";
+import { describeColumns } from "../report/columns.js";
+import { creationOf, noticesOf } from "../report/notices.js";
+import { warningsOf } from "../report/warnings.js";
 import { FileSurvey } from "../survey/file-survey.js";
-import { warningsOf } from "../warnings.js";
 import type { Piece } from "./piece.js";
 
 /** Plans some records of text as the import of a file that holds just them. */

@@ -3,7 +3,7 @@ import type { Chunks } from "../input/byte-cursor.js";
 import type { Input } from "../input/input.js";
 import { furthest, NO_HISTORY, recognise } from "../ledger/ledger.js";
 import { counted, shown } from "../refusal.js";
-import { ALREADY_IMPORTED } from "../report.js";
+import { ALREADY_IMPORTED } from "../report/notices.js";
 import { Feed } from "./feed.js";
 import type { Pipeline } from "./pipeline.js";
 

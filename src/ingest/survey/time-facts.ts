@@ -9,7 +9,7 @@ import type { NumberFacts } from "./number-facts.js";
 
 const ORDERS: readonly DateOrder[] = ["dmy", "mdy", "ymd"];
 /** The days, each way from 1970, that an instant reaches in any zone. */
-const INSTANT_DAYS = 106_750;
+export const INSTANT_DAYS = 106_750;
 const HOUR_STAMP = /^(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:[01]\d|2[0-3])$/;
 
 /** What a column's cells show about it as a column of dates or instants. */
