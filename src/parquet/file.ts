@@ -27,6 +27,8 @@ export class ParquetFile {
   readonly path: string;
   readonly rows: number = 0;
   readonly fields: readonly Field[];
+  /** The Arrow schema that pandas, polars and their kin leave in the footer, as a message in base64. */
+  readonly arrowSchema: string | undefined;
   readonly #source: ParquetSource;
   /** By leaf, then by row group. Empty groups are left out. */
   readonly #places: ChunkPlace[][] = [];
@@ -36,6 +38,7 @@ export class ParquetFile {
     this.#source = source;
     const footer = this.reading(() => readStruct(FOOTER, this.#footerBytes()).value);
     this.fields = this.reading(() => fieldsOf(footer));
+    this.arrowSchema = footer.notes?.find(({ key }) => key === "ARROW:schema")?.value;
     for (const { columns, rows } of footer.groups) {
       if (!isLength(rows)) throw source.fault("a row count is impossible");
       if (columns.some(({ otherFile }) => otherFile)) throw source.fault("its columns are in other files");

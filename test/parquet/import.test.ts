@@ -1,6 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
+import { DurationMicrosecond, Table, tableToIPC, vectorFromArray } from "apache-arrow";
 import { expect, test } from "vitest";
 import { FOOTER, MAGIC, Physical } from "../../src/parquet/metadata.js";
 import { writeStruct } from "../../src/parquet/thrift.js";
@@ -74,4 +75,20 @@ test("a column of the type that holds only null gets its type from a later file"
   await db.import("T", fileOf(Buffer.concat([Buffer.from(MAGIC), footer, length, Buffer.from(MAGIC)])));
   await db.import("T", await duckFile("SELECT true AS Note"));
   expect(await (await db.table("T")).toRows()).toEqual([{ Note: true }]);
+});
+
+test("a duration is imported in nanoseconds, whatever unit its Arrow schema gives", async () => {
+  const db = await database();
+  const schema = Buffer.from(tableToIPC(new Table({ Wait: vectorFromArray([], new DurationMicrosecond()) })));
+  const sql = "SELECT nullif(i, 0) * 1500 AS Wait, i AS Id FROM range(2) AS numbers(i)";
+  await db.import("T", await duckFile(sql, `KV_METADATA {'ARROW:schema': '${schema.toString("base64")}'}`));
+  await db.import(
+    "T",
+    await duckFile("SELECT 7::BIGINT AS Wait, 2::BIGINT AS Id", "KV_METADATA {'ARROW:schema': 'odd'}"),
+  );
+  expect(await (await db.table("T")).toRows()).toEqual([
+    { Wait: null, Id: 0n },
+    { Wait: 1_500_000n, Id: 1n },
+    { Wait: 7n, Id: 2n },
+  ]);
 });

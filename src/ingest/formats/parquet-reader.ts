@@ -17,7 +17,9 @@ import type { ByteCursor } from "../input/byte-cursor.js";
 import type { Input } from "../input/input.js";
 import { SourceFile } from "../input/source-file.js";
 import { refusal } from "../refusal.js";
+import type { Translation } from "./arrow-types.js";
 import { type Grid, MOST_FIELDS } from "./grid.js";
+import { durationsOf } from "./parquet-durations.js";
 import { type Printer, printRows } from "./printed-rows.js";
 import { type Field, type Reader, type TypedField, tooManyFields } from "./reader.js";
 
@@ -28,6 +30,7 @@ export class ParquetReader implements Reader {
   #file: ParquetFile | undefined;
   /** By field, those that are still to be printed. */
   #printed: (ColumnReader | undefined)[] = [];
+  #durations: (Translation | undefined)[] = [];
   /** The rows of the latest batch. */
   #rows = denseSlice(0, 0);
 
@@ -46,6 +49,7 @@ export class ParquetReader implements Reader {
           "Check that it is complete, or export it again.",
         );
       const file = new ParquetFile({ path: grid.file, size, read: (into, at) => source.read(into, at), fault });
+      this.#durations = await durationsOf(file);
       for (const share of this.#fill(grid, file)) {
         yield;
         // Progress is measured by the cursor.
@@ -59,6 +63,7 @@ export class ParquetReader implements Reader {
   take(index: number, type: ColumnType): TypedField | undefined {
     const file = this.#file as ParquetFile;
     const field = file.fields[index];
+    if (this.#durations[index]) return undefined;
     // Whether an int64 is exact as a double is for the reading of its digits to say.
     const widens = canWiden(field.type, type) && field.type !== COLUMN_TYPES.int64;
     if (type !== field.type && !widens && !(isText(type) && isText(field.type))) return undefined;
@@ -95,7 +100,9 @@ export class ParquetReader implements Reader {
 
     for (let first = 0; first < file.rows; ) {
       const block = denseSlice(first, Math.min(grid.rowLimit, BLOCK_ROWS, file.rows - first));
-      const printers = this.#printed.map((column, index) => column && printerOf(file.fields[index], column, block));
+      const printers = this.#printed.map(
+        (column, index) => column && printerOf(file.fields[index], column, block, this.#durations[index]),
+      );
       while (first < block.first + block.count) {
         const done = first - block.first;
         const rest = printers.map((print) => print && ((row: number) => print(done + row)));
@@ -118,9 +125,10 @@ function chunkOf(column: ColumnReader, type: ColumnType, rows: RowSlice): Chunk 
   return chunk;
 }
 
-function printerOf(field: ParquetField, column: ColumnReader, rows: RowSlice): Printer {
+function printerOf(field: ParquetField, column: ColumnReader, rows: RowSlice, duration?: Translation): Printer {
   const chunk = chunkOf(column, field.type, rows);
   const none = nullOf(field.type);
+  if (duration) return (row) => (chunk[row] === none ? null : duration.print(chunk[row] as never));
   // Without its Z.
   const end = isWallClock(field) ? -1 : undefined;
   return (row) => (chunk[row] === none ? null : (field.type as AnyType).print(chunk[row], UTC).slice(0, end));
