@@ -1,8 +1,9 @@
 import { basename } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import type { Command } from "commander";
-import { checkSources, type ImportOptions, importFiles } from "../ingest/import.js";
+import { type ImportOptions, importFiles } from "../ingest/import.js";
 import { parseOptions } from "../ingest/options.js";
+import { checkSources } from "../ingest/sources.js";
 import { LocalStore } from "../locations/store.js";
 import type { Pairs } from "./flag-values.js";
 import { checkOrder, expandPatterns } from "./import-arguments.js";

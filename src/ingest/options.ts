@@ -164,6 +164,7 @@ function parseType(column: string, spec: string): Declared {
   return { type, format };
 }
 
-function refuse(message: string): never {
+/** Throws for options that make no sense. */
+export function refuse(message: string): never {
   throw new SplayedError("BAD_ARGUMENT", message);
 }

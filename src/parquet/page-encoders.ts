@@ -8,11 +8,12 @@ import type { RowSlice } from "../rows/row-slice.js";
 import type { ColumnType, FixedType } from "../schema/column-type.js";
 import { COLUMN_TYPES, isText } from "../schema/column-types.js";
 import { compareText } from "../schema/compare.js";
-import { NumberDictionary, TextDictionary } from "./dictionaries.js";
 import { elementTypeOf } from "./fields.js";
 import { Encoding } from "./metadata.js";
+import { NumberDictionary } from "./number-dictionary.js";
 import { checkPageSize, levels, packedIds, physicalNumbers, plain, presence, type Values } from "./page-parts.js";
 import { Scratch } from "./scratch.js";
+import { TextDictionary } from "./text-dictionary.js";
 
 /** One column's rows of one block, which may come from several places. */
 export interface Block {

@@ -1,9 +1,9 @@
 import type { SplayedError } from "../../errors.js";
 import { BLOCK_ROWS } from "../../kernels/lanes.js";
 import { ParquetColumn } from "../../parquet/column.js";
-import { TextDictionary } from "../../parquet/dictionaries.js";
 import type { Field as ParquetField } from "../../parquet/fields.js";
 import { ParquetFile } from "../../parquet/file.js";
+import { TextDictionary } from "../../parquet/text-dictionary.js";
 import { type Chunk, chunkToData, newChunk, nullOf } from "../../rows/chunk.js";
 import type { ColumnReader } from "../../rows/column-source.js";
 import type { ColumnData } from "../../rows/row-batch.js";

@@ -9,8 +9,9 @@ import { refusal, shown } from "../refusal.js";
 import type { Chunks } from "./byte-cursor.js";
 
 /** Small enough to stay in the processor's cache while it is checked, hashed and copied. */
-const CHUNK_BYTES = 2 ** 18;
-const CHUNKS_PER_TURN = 16;
+export const CHUNK_BYTES = 2 ** 18;
+/** How many chunks are read before the rest of the program is given its turn. */
+export const CHUNKS_PER_TURN = 16;
 
 /** A file that can be read any number of times, always to the length that it had at first. */
 export class SourceFile {

@@ -8,7 +8,7 @@ import type { ColumnType } from "../../schema/column-type.js";
 import { COLUMN_TYPES, describeType } from "../../schema/column-types.js";
 import type { TableDefinition } from "../../schema/definition.js";
 import { canWiden, isSameType } from "../../schema/evolution.js";
-import { newDefinition } from "../planning/plan.js";
+import { newDefinition } from "../planning/definition.js";
 import type { Target } from "../planning/target.js";
 import { listed, refusal, shown } from "../refusal.js";
 

@@ -4,10 +4,9 @@ import { setImmediate } from "node:timers/promises";
 import { SplayedError } from "../../errors.js";
 import { attempt, ioError, isMissing } from "../../io/io-error.js";
 import type { Chunks } from "../input/byte-cursor.js";
+import { CHUNK_BYTES, CHUNKS_PER_TURN } from "../input/source-file.js";
 import { shown } from "../refusal.js";
 
-const CHUNK_BYTES = 2 ** 18;
-const CHUNKS_PER_TURN = 16;
 /** Each read starts this far back, to see that the file still holds what it did. */
 const OVERLAP_BYTES = 1024;
 

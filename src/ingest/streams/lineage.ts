@@ -3,10 +3,10 @@ import type { Input } from "../input/input.js";
 import { type Followed, furthest, type LedgerEntry, NO_HISTORY, type Prefix, recognise } from "../ledger/ledger.js";
 import { refusal, shown } from "../refusal.js";
 import { GrowingFile } from "./growing-file.js";
-import { TELLING_BYTES } from "./live-input.js";
+import { snapshotOf, TELLING_BYTES } from "./live-input.js";
 import type { Pipeline } from "./pipeline.js";
 import type { Sighting } from "./sightings.js";
-import { type Place, snapshotOf } from "./tail.js";
+import type { LedgerPlace } from "./tail.js";
 
 /** So many of the contents that rotation has taken from one path are remembered after their files have gone. */
 const MOST_DEPARTED = 100;
@@ -30,7 +30,7 @@ export class Lineage {
   }
 
   /** Where a file goes on from, if it still has what its entry says. If not, the entry is left without a file. */
-  async verify(entry: LedgerEntry, { name }: Sighting, input: Input | undefined): Promise<Place | undefined> {
+  async verify(entry: LedgerEntry, { name }: Sighting, input: Input | undefined): Promise<LedgerPlace | undefined> {
     // It may since have been imported further, without following.
     const entries = [entry, ...this.#ledger.filter(({ followed }) => !followed)];
     const { prefixes } = input ? await recognise(snapshotOf(input), entries) : NO_HISTORY;
@@ -46,7 +46,12 @@ export class Lineage {
   }
 
   /** Where a file with no entry of its own starts. Undefined while it has nothing that another file lacks. */
-  async trace({ name, inode }: Sighting, path: string, file: GrowingFile, input: Input): Promise<Place | undefined> {
+  async trace(
+    { name, inode }: Sighting,
+    path: string,
+    file: GrowingFile,
+    input: Input,
+  ): Promise<LedgerPlace | undefined> {
     // What is written under a rotated file's name is new, even if it starts out the same.
     const precedes = (entry: LedgerEntry): boolean => entry.file === resolve(name) && entry.followed?.inode !== inode;
     for (const entry of this.#ledger.filter(precedes)) {

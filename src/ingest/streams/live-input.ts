@@ -37,3 +37,14 @@ export function identifyLive(
   const transcoder = new Transcoder(name, open, encoding, pipeline.target.settings.encoding);
   return { file, format, transcoder, chunks: () => transcoder.chunks() };
 }
+
+/** The content that a live input has at the moment. */
+export function snapshotOf(input: Input): Input {
+  async function* chunks(): Chunks {
+    for await (const chunk of input.chunks()) {
+      if (chunk.length === 0) return;
+      yield chunk;
+    }
+  }
+  return { ...input, chunks };
+}

@@ -4,7 +4,7 @@ import type { Readable } from "node:stream";
 import { attempt, ioError } from "../../io/io-error.js";
 import type { Chunks } from "../input/byte-cursor.js";
 import { shown } from "../refusal.js";
-import { Feed } from "./feed.js";
+import { ContentFeed } from "./content-feed.js";
 import { identifyLive, TELLING_BYTES } from "./live-input.js";
 import type { Pipeline } from "./pipeline.js";
 
@@ -21,7 +21,7 @@ export class Pipe {
   #isClosed = false;
   #failure: unknown;
   #isRead = false;
-  #feed: Feed | undefined;
+  #feed: ContentFeed | undefined;
 
   constructor(
     private readonly pipeline: Pipeline,
@@ -63,10 +63,10 @@ export class Pipe {
     this.#stream.destroy();
   }
 
-  #start(): Feed | undefined {
+  #start(): ContentFeed | undefined {
     const head = Buffer.concat(this.#queue, Math.min(this.#queuedBytes, TELLING_BYTES));
     const input = identifyLive(this.pipeline, this.#name, head, this.#isClosed, () => this.#chunks());
-    return input && new Feed(this.pipeline, input);
+    return input && new ContentFeed(this.pipeline, input);
   }
 
   async *#chunks(): Chunks {

@@ -1,8 +1,7 @@
-import type { Chunks } from "../input/byte-cursor.js";
 import type { Input } from "../input/input.js";
 import type { Followed } from "../ledger/ledger.js";
 import { counted, shown } from "../refusal.js";
-import { type Bookmark, Feed } from "./feed.js";
+import { type Bookmark, ContentFeed } from "./content-feed.js";
 import { type GrowingFile, inodeOf, Rewritten } from "./growing-file.js";
 import type { Pipeline } from "./pipeline.js";
 
@@ -10,22 +9,11 @@ import type { Pipeline } from "./pipeline.js";
 const PATIENCE_MILLIS = 5000;
 
 /** Where a file stands in the ledger. */
-export type Place = Omit<Bookmark, "describe">;
+export type LedgerPlace = Omit<Bookmark, "describe">;
 
 /** What changes when a file does. */
 export function stampOf({ size, modifiedMillis }: Partial<Followed> = {}): string {
   return `${size} ${modifiedMillis}`;
-}
-
-/** The content that a live input has at the moment. */
-export function snapshotOf(input: Input): Input {
-  async function* chunks(): Chunks {
-    for await (const chunk of input.chunks()) {
-      if (chunk.length === 0) return;
-      yield chunk;
-    }
-  }
-  return { ...input, chunks };
 }
 
 /** Follows one open file. */
@@ -33,7 +21,7 @@ export class Tail {
   readonly inode: string;
   /** When it last had something new. */
   activeAt = performance.now();
-  readonly #feed: Feed;
+  readonly #feed: ContentFeed;
   /** What its entry says of the file. */
   #described: Partial<Followed>;
   #wasOverdue = false;
@@ -42,11 +30,11 @@ export class Tail {
     private readonly pipeline: Pipeline,
     readonly file: GrowingFile,
     input: Input,
-    place: Place,
+    place: LedgerPlace,
   ) {
     this.inode = inodeOf(file.stats);
     this.#described = { inode: this.inode, size: undefined };
-    this.#feed = new Feed(pipeline, input, { ...place, describe: () => this.#described });
+    this.#feed = new ContentFeed(pipeline, input, { ...place, describe: () => this.#described });
     this.#feed.mark();
   }
 

@@ -4,7 +4,7 @@ import { Lineage } from "./lineage.js";
 import { identifyLive, TELLING_BYTES } from "./live-input.js";
 import type { Pipeline } from "./pipeline.js";
 import { compareAge, type Sighting, sightingsOf } from "./sightings.js";
-import { type Place, stampOf, Tail } from "./tail.js";
+import { type LedgerPlace, stampOf, Tail } from "./tail.js";
 
 /** Past this many open files, the quietest is closed until it changes. */
 const MOST_OPEN = 32;
@@ -65,7 +65,7 @@ export class Tails {
 
     // First it is settled which entries have lost their files, since a copy may then take one over.
     const lineage = new Lineage(pipeline, seen, (source) => this.#open.some((tail) => tail.source === source));
-    const places = new Map<Sighting, Place | undefined>();
+    const places = new Map<Sighting, LedgerPlace | undefined>();
     for (const sighting of changed) {
       const entry = entries.get(sighting.inode);
       if (entry) places.set(sighting, await this.#with(sighting, (_, input) => lineage.verify(entry, sighting, input)));

@@ -4,7 +4,7 @@ import type { Input } from "../input/input.js";
 import { furthest, NO_HISTORY, recognise } from "../ledger/ledger.js";
 import { counted, shown } from "../refusal.js";
 import { ALREADY_IMPORTED } from "../report/notices.js";
-import { Feed } from "./feed.js";
+import { ContentFeed } from "./content-feed.js";
 import type { Pipeline } from "./pipeline.js";
 
 /** Imports what the stream lacks of some row logs, as far as they go now. */
@@ -19,7 +19,7 @@ export async function importLogs(pipeline: Pipeline, logs: readonly Input[]): Pr
       isOwn: prefix?.entry.followed !== undefined,
       describe: () => ({}),
     };
-    const feed = new Feed(pipeline, { ...log, chunks: () => nonEmpty(log.chunks()) }, bookmark);
+    const feed = new ContentFeed(pipeline, { ...log, chunks: () => nonEmpty(log.chunks()) }, bookmark);
     try {
       while (pipeline.isRunning && (await feed.step())) {
         request.onProgress?.({ file: file.name, stage: "importing", bytesRead: file.position, totalBytes: file.size });

@@ -1,6 +1,6 @@
 import type { SortColumn } from "../../format/checkpoint.js";
 import type { ColumnReaders } from "../../locations/keyed-rows.js";
-import { TextDictionary } from "../../parquet/dictionaries.js";
+import { TextDictionary } from "../../parquet/text-dictionary.js";
 import { sortedOrder } from "../../query/sort/order.js";
 import { inSteps, type Work } from "../../query/work.js";
 import { type Chunk, newChunk } from "../../rows/chunk.js";

@@ -27,7 +27,7 @@ export interface Bookmark {
 }
 
 /** Takes the bytes of one file or pipe into a pipeline as they come. An empty chunk says that there are none for now. */
-export class Feed {
+export class ContentFeed {
   /** Whether the content has come to its end. */
   hasEnded = false;
   /** How much of the content has been dealt with. */
