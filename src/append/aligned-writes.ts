@@ -13,7 +13,7 @@ export class AlignedWrites {
   readonly #folder: LocationFolder;
   readonly #name: string;
   readonly #pieceBytes: number;
-  #piece: Buffer | undefined;
+  #piece: Uint8Array<ArrayBuffer> | undefined;
   /** Where in the file the bytes that are held start, and how many they are. */
   #start = 0;
   #length = 0;
@@ -35,7 +35,7 @@ export class AlignedWrites {
       this.#folder.write(this.#name, bytes, byteOffset);
       return;
     }
-    this.#piece ??= Buffer.allocUnsafeSlow(this.#pieceBytes);
+    this.#piece ??= new Uint8Array(this.#pieceBytes);
     for (let done = 0; done < bytes.length; ) {
       if (this.#length === 0) this.#start = byteOffset + done;
       const room = this.#pieceBytes - ((byteOffset + done) % this.#pieceBytes);
@@ -43,18 +43,18 @@ export class AlignedWrites {
       this.#piece.set(part, this.#length);
       this.#length += part.length;
       done += part.length;
-      if (part.length === room) this.#writeHeld();
+      if (part.length < room) return;
+      this.#piece = new Uint8Array(this.#folder.writeBehind(this.#name, this.#piece.buffer, this.#length, this.#start));
+      this.#length = 0;
     }
   }
 
   /** Puts all that it has taken in the file, and gives up its memory. */
   finish(): void {
-    this.#writeHeld();
-    this.#piece = undefined;
-  }
-
-  #writeHeld(): void {
-    if (this.#piece) this.#folder.write(this.#name, this.#piece.subarray(0, this.#length), this.#start);
+    if (!this.#piece) return;
+    this.#folder.catchUp(this.#name);
+    this.#folder.write(this.#name, this.#piece.subarray(0, this.#length), this.#start);
     this.#length = 0;
+    this.#piece = undefined;
   }
 }

@@ -3,7 +3,7 @@ import { writeInt64 } from "../format/binary.js";
 import { entryWidth } from "../format/column-state.js";
 import { blockKernels } from "../kernels/blocks.js";
 import type { Figures } from "../kernels/figures.js";
-import { bytesOf, LANES, type NumberArray } from "../kernels/lanes.js";
+import { BLOCK_ROWS, bytesOf, LANES, type NumberArray } from "../kernels/lanes.js";
 import { columnBuilder } from "../rows/column-builder.js";
 import { storedAt } from "../rows/column-data.js";
 import { type ColumnData, type EncodedValues, endOf, type SymbolValues } from "../rows/row-batch.js";
@@ -11,7 +11,7 @@ import type { ColumnType, FixedType, VariableType } from "../schema/column-type.
 import { COLUMN_TYPES } from "../schema/column-types.js";
 import type { DictionaryWriter } from "./dictionary-writer.js";
 
-/** Some rows of one block as the bytes to append to the column's files. */
+/** Some rows of one block as the bytes to append to the column's files. They are valid until the next are encoded. */
 export interface EncodedRows {
   readonly entries: Uint8Array;
   readonly heap?: Uint8Array;
@@ -31,8 +31,9 @@ type Encoder = (column: EncodingContext, data: ColumnData, from: number, to: num
 
 const UNSEEN = -2;
 const OVERFLOWS = -1;
-/** By index in a batch's dictionary, the id in the column's. Left all `UNSEEN` between uses. */
+/** After null's, the id in the column's dictionary of each text in a batch's. Left all `UNSEEN` between uses. */
 let translation = new Int32Array(0);
+const blockIds = new Int32Array(BLOCK_ROWS);
 
 const countOnly = (rows: number, nulls: number): Figures => ({
   rows,
@@ -77,33 +78,41 @@ function encodeRecords({ type }: EncodingContext, data: ColumnData, from: number
 
 function encodeSymbols(column: EncodingContext, data: ColumnData, from: number, to: number): EncodedRows {
   const source = data as SymbolValues;
-  const ids = translate(column.dictionary(), source, from, to);
-  const heap = ids.includes(OVERFLOWS) ? spill(column, ids, source, from) : undefined;
+  const ids = blockIds.subarray(0, to - from);
+  const overflows = translate(column.dictionary(), source, from, ids);
+  const heap = overflows ? spill(column, ids, source, from) : undefined;
   return { entries: bytesOf(ids), heap, figures: blockKernels().figures(LANES.i32, ids) };
 }
 
-/** Looks each distinct index up once, however many rows have it. */
-function translate(dictionary: DictionaryWriter, source: SymbolValues, from: number, to: number): Int32Array {
-  if (translation.length < source.dictionary.length)
-    translation = new Int32Array(2 * source.dictionary.length).fill(UNSEEN);
-  const known = translation;
-  const indexes = source.ids;
-  const nullId = LANES.i32.null as number;
-  const ids = new Int32Array(to - from);
+/** Looks each distinct index up once, however many rows have it. Says whether any text overflows the dictionary. */
+function translate(dictionary: DictionaryWriter, source: SymbolValues, from: number, ids: Int32Array): boolean {
+  if (translation.length <= source.dictionary.length) {
+    translation = new Int32Array(2 * source.dictionary.length + 1).fill(UNSEEN);
+    translation[0] = LANES.i32.null as number;
+  }
+  const indexes = source.ids.subarray(from, from + ids.length);
   const seen: number[] = [];
   try {
-    for (let row = from; row < to; row++) {
-      const index = indexes[row];
-      if (index >= 0 && known[index] === UNSEEN) {
-        known[index] = dictionary.idOf(source.dictionary[index]);
-        seen.push(index);
-      }
-      ids[row - from] = index < 0 ? nullId : known[index];
+    const next = (row: number): number => translateKnown(indexes, row, translation, ids);
+    for (let row = next(0); row < ids.length; row = next(row)) {
+      translation[1 + indexes[row]] = dictionary.idOf(source.dictionary[indexes[row]]);
+      seen.push(1 + indexes[row]);
     }
+    return seen.some((place) => translation[place] === OVERFLOWS);
   } finally {
-    for (const index of seen) known[index] = UNSEEN;
+    for (const place of seen) translation[place] = UNSEEN;
   }
-  return ids;
+}
+
+/** Goes on from a row to the first whose index has not been seen, and returns that one. */
+function translateKnown(indexes: Int32Array, from: number, known: Int32Array, ids: Int32Array): number {
+  for (let row = from; row < ids.length; row++) {
+    const index = indexes[row];
+    const id = known[(index + 1) & ~(index >> 31)];
+    if (id === UNSEEN) return row;
+    ids[row] = id;
+  }
+  return ids.length;
 }
 
 /** Gives the rows that overflow a place in the `.ovr` file, and returns what to append to it. */

@@ -32,18 +32,20 @@ export class LocationFolder {
   /** Writes into a file. One that is written from its start is created if need be. */
   write(name: string, bytes: Uint8Array, byteOffset: number): void {
     if (bytes.length === 0) return;
-    if (!this.#open.has(name)) {
-      this.#open.set(name, this.#files.file(join(this.#path, name), byteOffset === 0 ? "create" : "write"));
-      this.#hasNewNames ||= byteOffset === 0;
-    }
-    const file = this.#open.get(name) as PooledFile;
-    this.#unsynced.add(file);
-    file.write(bytes, byteOffset);
-    this.#untilHeadStart -= bytes.length;
-    if (this.#untilHeadStart > 0) return;
-    this.#untilHeadStart = HEAD_START_BYTES;
-    this.#headStart = allFinished([this.#headStart, ...Array.from(this.#unsynced, syncOf)]);
-    this.#headStart.catch(() => {});
+    this.#fileFor(name, byteOffset).write(bytes, byteOffset);
+    this.#wrote(bytes.length);
+  }
+
+  /** As {@link write}, in the way of {@link PooledFile.writeBehind}. */
+  writeBehind(name: string, piece: ArrayBuffer, length: number, byteOffset: number): ArrayBuffer {
+    const spare = this.#fileFor(name, byteOffset).writeBehind(piece, length, byteOffset);
+    this.#wrote(length);
+    return spare;
+  }
+
+  /** Waits until all that was written behind is in the file. */
+  catchUp(name: string): void {
+    this.#open.get(name)?.catchUp();
   }
 
   /** Writes at the end of a file, and returns its new state. */
@@ -82,6 +84,24 @@ export class LocationFolder {
   /** Gives up the descriptors of these files, by default all. */
   close(names: Iterable<string> = this.#open.keys()): void {
     for (const name of names) this.#open.get(name)?.close();
+  }
+
+  #fileFor(name: string, byteOffset: number): PooledFile {
+    if (!this.#open.has(name)) {
+      this.#open.set(name, this.#files.file(join(this.#path, name), byteOffset === 0 ? "create" : "write"));
+      this.#hasNewNames ||= byteOffset === 0;
+    }
+    const file = this.#open.get(name) as PooledFile;
+    this.#unsynced.add(file);
+    return file;
+  }
+
+  #wrote(bytes: number): void {
+    this.#untilHeadStart -= bytes;
+    if (this.#untilHeadStart > 0) return;
+    this.#untilHeadStart = HEAD_START_BYTES;
+    this.#headStart = allFinished([this.#headStart, ...Array.from(this.#unsynced, syncOf)]);
+    this.#headStart.catch(() => {});
   }
 
   #takeUnsynced(): { files: PooledFile[]; hasNewNames: boolean } {

@@ -5,6 +5,7 @@ import { errnoOf, isMissing } from "./io-error.js";
 import { acquireLock, lockedNames } from "./lock.js";
 import { isInUse, retrying } from "./patience.js";
 import { watchFolder } from "./watch-folder.js";
+import { writeBehind } from "./write-thread.js";
 
 const { O_RDONLY, O_RDWR, O_CREAT } = fs.constants;
 const FLAGS = { read: O_RDONLY, write: O_RDWR, create: O_RDWR | O_CREAT };
@@ -36,6 +37,7 @@ export const nodeDisk: Disk = {
   close: fs.closeSync,
   read: (fd, into, byteOffset) => fs.readSync(fd, into, 0, Math.min(into.length, LONGEST_TRANSFER), byteOffset),
   write: (fd, bytes, byteOffset) => fs.writeSync(fd, bytes, 0, Math.min(bytes.length, LONGEST_TRANSFER), byteOffset),
+  writeBehind,
   truncate: fs.ftruncateSync,
   stat(fd) {
     const { size, ino, birthtimeMs } = fs.fstatSync(fd);

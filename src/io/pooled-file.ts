@@ -1,5 +1,6 @@
 import { SplayedError } from "../errors.js";
 import type { DescriptorPool, Evictable } from "./descriptor-pool.js";
+import type { WriteBehind } from "./disk.js";
 import { damaged, ioError, isMissing } from "./io-error.js";
 
 /** A file that is opened when it is used, and closed again whenever the pool needs its descriptor. */
@@ -14,6 +15,8 @@ export class PooledFile implements Evictable {
   #incarnation = 0;
   #syncsRunning = 0;
   #closeAfterSync = false;
+  /** Writes that another thread has been given, oldest first, with the offset at which each ends. */
+  readonly #behind: { readonly write: WriteBehind; readonly end: number }[] = [];
 
   constructor(pool: DescriptorPool, path: string, mode: "read" | "write" | "create") {
     this.#pool = pool;
@@ -53,12 +56,28 @@ export class PooledFile implements Evictable {
 
   /** Writes all of `bytes`, however many calls that takes. */
   write(bytes: Uint8Array, byteOffset: number): void {
-    for (let done = 0; done < bytes.length; ) {
-      const rest = done === 0 ? bytes : bytes.subarray(done);
-      const count = this.#use("write", (fd) => this.#pool.disk.write(fd, rest, byteOffset + done));
-      if (count === 0)
-        throw new SplayedError("IO", `Cannot write ${this.path}: it takes no bytes.`, { file: this.path });
-      done += count;
+    this.catchUp();
+    this.#writeAll(bytes, byteOffset);
+  }
+
+  /**
+   * Writes the first `length` bytes of `piece`, if it can on another thread, and returns a buffer to use in its place.
+   * Every other call on this file waits for them, and fails if they cannot be written.
+   */
+  writeBehind(piece: ArrayBuffer, length: number, byteOffset: number): ArrayBuffer {
+    const write = this.#call("write", (fd) => this.#pool.disk.writeBehind?.(fd, piece, length, byteOffset));
+    if (write) this.#behind.push({ write, end: byteOffset + length });
+    else this.#writeAll(new Uint8Array(piece, 0, length), byteOffset);
+    return write?.spare ?? piece;
+  }
+
+  /** Waits until all that was written behind is in the file. What the other thread left is written here. */
+  catchUp(): void {
+    while (this.#behind.length > 0) {
+      const [{ write, end }] = this.#behind;
+      const rest = write.wait();
+      this.#writeAll(rest, end - rest.length);
+      this.#behind.shift();
     }
   }
 
@@ -95,13 +114,30 @@ export class PooledFile implements Evictable {
 
   evict(): void {
     if (this.#fd === undefined || this.#syncsRunning > 0) return;
+    // The number could otherwise be given to another file while the thread still has it.
+    for (const { write } of this.#behind) write.wait();
     const fd = this.#fd;
     this.#fd = undefined;
     this.#pool.closed(this);
     this.#pool.disk.close(fd);
   }
 
+  #writeAll(bytes: Uint8Array, byteOffset: number): void {
+    for (let done = 0; done < bytes.length; ) {
+      const rest = done === 0 ? bytes : bytes.subarray(done);
+      const count = this.#call("write", (fd) => this.#pool.disk.write(fd, rest, byteOffset + done));
+      if (count === 0)
+        throw new SplayedError("IO", `Cannot write ${this.path}: it takes no bytes.`, { file: this.path });
+      done += count;
+    }
+  }
+
   #use<T>(action: string, call: (fd: number) => T): T {
+    this.catchUp();
+    return this.#call(action, call);
+  }
+
+  #call<T>(action: string, call: (fd: number) => T): T {
     try {
       return call(this.#descriptor());
     } catch (cause) {

@@ -43,6 +43,7 @@ export const ScanWord = {
   row: 11,
   rowLimit: 12,
   cellCount: 13,
+  plainFrom: 14,
 } as const;
 
 /** The `order` that the loops for dates take. With 0 they read only dates that start with a four-digit year. */

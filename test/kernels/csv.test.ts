@@ -18,7 +18,7 @@ const seeded = (numRuns) => ({ seed: 8, numRuns });
 const textOf = (units, maxLength) => fc.string({ unit: fc.constantFrom(...units), maxLength });
 
 /** The records of some text, scanned through a window of this size, or "malformed". */
-async function scanned(text, delimiter, windowBytes) {
+async function scanned(text, delimiter, windowBytes, rowLimit = 4) {
   const grid = new Grid(kernel, "in.csv", windowBytes);
   const cursor = new ByteCursor(
     (async function* () {
@@ -31,7 +31,7 @@ async function scanned(text, delimiter, windowBytes) {
   const records = [];
   for (;;) {
     scanner.startBatch();
-    const stop = scanner.scan(4);
+    const stop = scanner.scan(rowLimit);
     if (stop > ScanStop.irregular) return "malformed";
     const recordAt = (row, why) => ({ line: grid.lineOf(row), cells: scanner.cellsOf(row, why) });
     for (let row = 0; row < grid.rows; row++) records.push(recordAt(row, ScanStop.full));
@@ -71,6 +71,37 @@ describe("the scanner", () => {
       }
     });
     await fc.assert(property, seeded(250));
+  });
+
+  test("reads long plain text as it does short, with an oddity anywhere in it", async () => {
+    const plain = fc
+      .array(textOf(["a", "7", " ", "é"], 4), { minLength: 3, maxLength: 3 })
+      .map((cells) => cells.join());
+    const odd = fc.constantFrom(
+      "",
+      "a",
+      ",,",
+      "a,b\nc,d",
+      "a\r,b,c",
+      "a,b,c\r",
+      "a,b,c,d,e,f",
+      'a,"b",c',
+      '"a,b",c',
+      "a,b,c",
+    );
+    const files = fc.tuple(fc.array(plain, { minLength: 5 }), odd, fc.nat(1500), fc.constantFrom("\n", "\r\n"));
+    const property = fc.asyncProperty(
+      files,
+      fc.integer({ min: 1, max: 2000 }),
+      async ([some, oddity, at, end], limit) => {
+        const lines = Array.from({ length: 1500 }, (_, row) => some[row % some.length]);
+        const text = lines.toSpliced(at, 0, oddity).join(end);
+        const records = await scanned(text, ",", 2 ** 14, limit);
+        expect(JSON.stringify(records.map(({ cells }) => cells))).toBe(JSON.stringify(parsedByLibrary(text, ",")));
+        expect(records.findIndex(({ line }, row) => line !== row + 1)).toBe(-1);
+      },
+    );
+    await fc.assert(property, seeded(80));
   });
 
   test("finds malformed just the quoting that csv-parse does", async () => {

@@ -36,6 +36,47 @@ test.each(["string", "symbol"])("many distinct values of a %s are sorted and gro
   expect(await groups.toColumns()).toEqual({ Text: [...counts.keys()], N: Float64Array.from(counts.values()) });
 });
 
+test("the first and last of many groups by an aggregate are those of a whole sort, ties included", async () => {
+  const { table } = await tableOfTexts("string");
+  const groups = table.aggregate({
+    by: ["Text"],
+    columns: { N: "count()", Low: "min(Id % (Id % 900))" },
+  });
+  expect(await groups.count()).toBeGreaterThan(4096);
+  for (const sorted of [
+    groups.sort("-N"),
+    groups.sort("Low", "-N"),
+    groups.where("N < 3").derive({ Half: "Low / 2" }).sort("-Half"),
+    table.lastBy("Text").derive({ Rest: "Id % 1000" }).sort("Rest"),
+  ]) {
+    const all = await sorted.toRows();
+    expect(await sorted.head(40).toRows()).toEqual(all.slice(0, 40));
+    expect(await sorted.tail(40).toRows()).toEqual(all.slice(-40));
+  }
+});
+
+test("a column that the filter leaves one value is given that value, and a float keeps the sign of its zero", async () => {
+  const db = await database();
+  const Mixed = defineTable({ name: "Mixed", columns: { Sym: "symbol", Big: "int64", Real: "float64" } });
+  const rows = range(0, 40_000).map((row) => ({
+    Sym: row % 9000 === 5 ? "rare" : row % 2 ? null : "common",
+    Big: BigInt(row % 3),
+    Real: row % 5 ? row : row % 2 ? -0 : 0,
+  }));
+  const writer = await db.writer(Mixed, MANUAL);
+  for (const row of rows) writer.append(row);
+  await writer.close();
+  const table = await db.table(Mixed);
+  const filters = {
+    "Sym == 'rare'": ({ Sym }) => Sym === "rare",
+    "isNull(Sym) && Big == 2 && Real == 0": ({ Sym, Big, Real }) => Sym === null && Big === 2n && Real === 0,
+    "Sym == 'rare' || Real == 7": ({ Sym, Real }) => Sym === "rare" || Real === 7,
+  };
+  for (const [filter, passes] of Object.entries(filters)) {
+    expect(await table.where(filter).toRows(), filter).toEqual(rows.filter(passes));
+  }
+});
+
 test("text is searched for within a row, never across two", async () => {
   const { table, rows } = await tableOfTexts("string");
   const tests = {

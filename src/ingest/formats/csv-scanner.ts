@@ -41,6 +41,7 @@ export class CsvScanner {
   seek(position: number, line: number): void {
     this.#set("position", position);
     this.#set("line", line);
+    if (position === this.#grid.start) this.#set("plainFrom", position);
   }
 
   /** Empties the grid. */

@@ -1,9 +1,8 @@
 import { CELL_BYTES, matches, QUOTED } from "./cell";
+import { scanPlain } from "./plain-scan";
+import { CR, LF, QUOTE, Scan } from "./scan-state";
 
-const LF: u32 = 0x0a;
-const CR: u32 = 0x0d;
 const SPACE: u32 = 0x20;
-const QUOTE: u32 = 0x22;
 
 // Why a scan stopped. The host has the same list.
 const FULL = 0;
@@ -11,30 +10,6 @@ const DRAINED = 1;
 const IRREGULAR = 2;
 const UNCLOSED_QUOTE = 3;
 const TEXT_AFTER_QUOTE = 4;
-
-/** What a scan is given and what it leaves, as consecutive 32-bit words that the host reads and writes. */
-@unmanaged
-class Scan {
-  /** The start of the next record, and its line. */
-  position: u32;
-  line: u32;
-  end: u32;
-  isLast: u32;
-  delimiter: u32;
-  isPadded: u32;
-  width: u32;
-  /** Cells past this many in one record are counted but not kept. */
-  mostCells: u32;
-  cells: u32;
-  /** For each row, where its record starts, its line and where it ends. */
-  marks: u32;
-  /** Where the text of the next cell with doubled quotes goes. */
-  spare: u32;
-  row: u32;
-  rowLimit: u32;
-  /** How many cells the irregular record has. */
-  cellCount: u32;
-}
 
 @inline
 function separators16(at: u32, delimiter: v128): u64 {
@@ -111,6 +86,11 @@ export function scan(state: Scan): i32 {
   let base = at;
   let pending = separators(base, delimiters);
   for (let row = state.row; row < state.rowLimit; state.row = ++row) {
+    if (at >= state.plainFrom && !isPadded) {
+      while (scanPlain(state)) if (state.row == state.rowLimit) return FULL;
+      row = state.row;
+      pending = separators((base = at = state.position), delimiters);
+    }
     const recordStart = at;
     const cells = state.cells + row * width * CELL_BYTES;
     let spare = state.spare;
