@@ -19,8 +19,8 @@ for (const part of ["dist", "test/simulation", "tools/power-cuts.mjs", "package.
 }
 symlinkSync(join(root, "node_modules"), join(copy, "node_modules"), "junction");
 
-/** The command is a bundle, which the simulation does not run. */
-const isEngine = (name) => name.endsWith(".js") && !name.startsWith("cli");
+/** The command is a bundle, which the simulation does not run. Row logs and followed files are not on its disk. */
+const isEngine = (name) => name.endsWith(".js") && !/^cli|rowlog.outlets|streams.tail/.test(name);
 
 let survivors = 0;
 for (const name of readdirSync(join(copy, "dist"), { recursive: true }).filter(isEngine)) {
