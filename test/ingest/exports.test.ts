@@ -54,3 +54,10 @@ test("a column that only a folder's name holds is pointed out", async () => {
   const { warnings } = await bench.import("n\n1\n", {}, join("day=2024-03-14", "n=1", "part=0.csv"));
   expect(warnings).toEqual([expect.stringMatching(/column "day": only a folder's name/)]);
 });
+
+test("a logger's two rows of labels are pointed out, with flags that read the rest", async () => {
+  const content = "RECORD,AirT\nRN,Deg C\n,Avg\n0,12.5\n1,12.75\n";
+  expect((await imported(content)).said).toContain("--type RECORD=int32 --type AirT=float64 --on-error skip");
+  const { rows } = await imported(content, { types: { RECORD: "int32", AirT: "float64" }, onError: "skip" });
+  expect(rows.map(({ AirT }) => AirT)).toEqual([12.5, 12.75]);
+});

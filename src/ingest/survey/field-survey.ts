@@ -74,8 +74,9 @@ export class FieldSurvey {
 
   /** The cell that made text of a column whose other cells, as far as they were looked at, are something else. */
   get spoiler(): Spoiler | undefined {
-    const type = this.#sequel?.survey.guess();
-    return this.first && type?.kind === "fixed" ? { ...this.first, type } : this.#spoiler;
+    // A logger may put two rows of labels below its header.
+    const type = this.#typeAfter(2);
+    return this.first && type ? { ...this.first, type } : this.#spoiler;
   }
 
   /** The narrowest type for the cells so far, or undefined while they hold nothing but null words. */
@@ -140,6 +141,13 @@ export class FieldSurvey {
       this.#expectation = "time";
       this.numbers = undefined;
     }
+  }
+
+  /** The type, unless it is text, of what follows up to so many leading texts. */
+  #typeAfter(texts: number): ColumnType | undefined {
+    if (texts === 0 || !this.#sequel) return undefined;
+    const type = this.#sequel.survey.guess();
+    return type?.kind === "fixed" ? type : this.#sequel.survey.#typeAfter(texts - 1);
   }
 
   get #isOpen(): boolean {
