@@ -14,7 +14,7 @@ import {
   statSync,
   writeFileSync,
 } from "node:fs";
-import { dirname, isAbsolute, join, normalize } from "node:path";
+import { dirname, isAbsolute, join, normalize, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
@@ -51,13 +51,40 @@ async function compileKernels() {
   }
 }
 
-/** Node takes longer to load a few hundred small modules than most queries take to run. */
+/** These files, and all that they lead to by the relative paths that `pattern` finds. */
+function reachedFrom(files, pattern, fileOf = normalize) {
+  const reached = new Set(files.map(fileOf));
+  for (const file of reached) {
+    for (const [, target] of readFileSync(file, "utf8").matchAll(pattern))
+      reached.add(fileOf(join(dirname(file), target)));
+  }
+  return reached;
+}
+
+/**
+ * Node takes longer to load a few hundred small modules than most queries take to run. So what `query` needs goes in
+ * two files, and the rest in pieces that are loaded when they are needed.
+ */
 async function bundleCommand() {
   const { rolldown } = await import("rolldown");
   const input = ["dist/cli/main.js", "dist/cli/demo/feed.js", "dist/cli/demo/market.js"];
   const isPackage = (name) => !name.startsWith(".") && !isAbsolute(name);
-  const bundle = await rolldown({ input, platform: "node", external: isPackage });
-  const { output } = await bundle.generate({ chunkFileNames: "[name].js", comments: false });
+  const bundle = await rolldown({
+    input,
+    platform: "node",
+    external: isPackage,
+    checks: { ineffectiveDynamicImport: false },
+  });
+  const groupOf = (name) => {
+    const files = reachedFrom([`dist/cli/${name}.js`], /from "(\.[^"]*)"/g);
+    return { name, test: (path) => files.has(relative(".", path)) };
+  };
+  const groups = ["program", "query-run"].map(groupOf);
+  const { output } = await bundle.generate({
+    chunkFileNames: "[name].js",
+    comments: false,
+    codeSplitting: { groups },
+  });
   rmSync("dist/cli", { recursive: true });
   mkdirSync("dist/cli");
   for (const { fileName, code } of output) writeFileSync(join("dist/cli", fileName), code);
@@ -68,12 +95,7 @@ async function bundleCommand() {
 function pruneDeclarations() {
   const declarationsOf = (script) => normalize(script).replace(/\.js$/, ".d.ts");
   const { exports } = JSON.parse(readFileSync("package.json", "utf8"));
-  const reached = new Set(Object.values(exports).map(declarationsOf));
-  for (const file of reached) {
-    for (const [, target] of readFileSync(file, "utf8").matchAll(/(?:from |import\()"(\.[^"]*)"/g)) {
-      reached.add(declarationsOf(join(dirname(file), target)));
-    }
-  }
+  const reached = reachedFrom(Object.values(exports), /(?:from |import\()"(\.[^"]*)"/g, declarationsOf);
   for (const path of pathsUnder("dist")) if (path.endsWith(".d.ts") && !reached.has(path)) rmSync(path);
 }
 
