@@ -65,6 +65,7 @@ export function prepareLocation(
     const target = kept && !options.evolve ? reconcile(definition, kept.description.definition, home) : definition;
     if (kept) checkAppendable(store, home, kept);
 
+    store.stopMirroring();
     commit = new LocationCommit(store, guard, home, found, {
       inPlace: writeThrough && kept !== undefined,
       isBulk: !writeThrough,

@@ -1,6 +1,6 @@
-import { dirname, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { SplayedError } from "../errors.js";
-import { TableLayout } from "../format/layout.js";
+import { BACKUP_FILE, TableLayout } from "../format/layout.js";
 import type { Disk, Lock } from "../io/disk.js";
 import { Files } from "../io/files.js";
 import { errnoOf } from "../io/io-error.js";
@@ -69,6 +69,14 @@ export class LocalStore {
       if (!["EACCES", "EPERM", "EROFS"].includes(errnoOf(error) ?? "")) throw error;
     }
     this.#hasRoot = true;
+  }
+
+  /** @internal A backup that takes rows of its own stops being one, since the next backup would delete them. */
+  stopMirroring(): void {
+    const marker = join(this.root, BACKUP_FILE);
+    if (this.files.kindOf(marker) === "missing") return;
+    this.files.remove(marker);
+    this.files.syncFolder(this.root);
   }
 
   /** Closes the descriptors that are open. */

@@ -130,3 +130,17 @@ test("it writes only to an empty folder or to its own backup", async () => {
   expect(await refusal(db.path, join(db.path, "inside"))).toContain("within the database");
   expect(await refusal(scratch(), copy)).toContain("no tables");
 });
+
+test("no backup goes over one that has been given rows of its own", async () => {
+  const db = await database();
+  const copy = join(scratch(), "copy");
+  await write(db, Trades, [trade(1)]);
+  await db.backup(copy);
+  const restored = await openDatabase(copy);
+  expect(await idsIn(copy)).toEqual([1]);
+  await db.backup(copy);
+  await write(restored, Trades, [trade(2)]);
+  await restored.close();
+  expect((await failureOf(() => db.backup(copy))).message).toContain("Choose an empty folder");
+  expect(await idsIn(copy)).toEqual([1, 2]);
+});

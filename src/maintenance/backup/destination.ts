@@ -22,7 +22,8 @@ export function claim({ files, root }: LocalStore, destination: string): LocalSt
     .list(folder)
     .every((name) => join(folder, name) === stagingPath(marker) || name === "lost+found");
   if (files.kindOf(folder) === "file" || (source === undefined ? !isEmpty : source !== root)) {
-    const content = source === undefined ? "it is neither empty nor a backup" : `it is a backup of ${source}`;
+    const content =
+      source === undefined ? "it is neither empty nor a backup that is as it was made" : `it is a backup of ${source}`;
     refuse(`${content}. Choose an empty folder`);
   }
   const copy = new LocalStore(folder, { disk: files.disk });
