@@ -1,5 +1,5 @@
 import fs from "node:fs";
-import { dirname } from "node:path";
+import { dirname, sep } from "node:path";
 import type { FSWatcher } from "chokidar";
 import type { WatchListener } from "./disk.js";
 import { isMissing } from "./io-error.js";
@@ -51,10 +51,12 @@ export function watchFolder(folder: string, listener: WatchListener): () => void
   }
 
   function start(path: string): FSWatcher {
+    if (sep === "/" && path.includes("\\")) throw new Error("chokidar takes the backslash in its path for a separator");
     const isTheFolder = path === folder;
     // The entries are ignored so that chokidar keeps one watch, on the folder. Its raw events still name them, and
-    // unlike its others they are not throttled.
-    return watch(path, { depth: 0, ignoreInitial: true, ignored: (entry) => entry.length > path.length + 1 })
+    // unlike its others they are not throttled. With `atomic` it would pass over a folder named like an editor's backup.
+    const ignored = (entry: string): boolean => entry.length > path.length + 1;
+    return watch(path, { depth: 0, ignoreInitial: true, atomic: false, ignored })
       .on("raw", (event, name) => {
         if (event === "rename") aim();
         if (isTheFolder && !isStopped) listener.hint(name ?? null);
@@ -63,7 +65,7 @@ export function watchFolder(folder: string, listener: WatchListener): () => void
         aim();
         if (!isStopped) listener.hint(null);
       })
-      .on("error", (error) => (isMissing(error) ? aim() : fail(error)));
+      .on("error", fail);
   }
 
   import("chokidar").then((chokidar) => {

@@ -119,3 +119,24 @@ test("a watch gives way to polling if the environment has turned chokidar's even
   await until(() => heard.length > 0);
   expect(heard[0].message).toContain("CHOKIDAR_USEPOLLING");
 });
+
+test.each(["db~", "a.b.swp", ".sublime/x.tmp/db"])(
+  "a watch hears a folder named like an editor's file: %s",
+  async (name) => {
+    const folder = join(scratch(), name);
+    fs.mkdirSync(folder, { recursive: true });
+    const heard = watching(folder);
+    await until(() => heard.includes(null));
+    fs.writeFileSync(join(folder, "a"), "x");
+    await until(() => heard.includes("a"));
+    expect(heard.filter((each) => each instanceof Error)).toEqual([]);
+  },
+);
+
+test.skipIf(sep === "\\")("a watch gives way to polling where chokidar would misread a backslash", async () => {
+  const folder = join(scratch(), "a\\b");
+  fs.mkdirSync(folder);
+  const heard = watching(folder);
+  await until(() => heard.length > 0);
+  expect(heard[0]?.message).toContain("backslash");
+});
