@@ -1,6 +1,6 @@
-import fs from "node:fs";
 import { createRequire } from "node:module";
 import type * as ProperLockfile from "proper-lockfile";
+import { removeTree } from "./remove-tree.js";
 
 /** An owner on another host that has been silent for this long is taken for dead. */
 const STALE_MILLIS = 30_000;
@@ -35,7 +35,7 @@ export function startHeartbeat(path: string): () => void {
     try {
       release();
     } catch {
-      fs.rmSync(path, { recursive: true, force: true });
+      removeTree(path);
     }
   };
 }

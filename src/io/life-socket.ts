@@ -2,6 +2,7 @@ import fs from "node:fs";
 import { createRequire } from "node:module";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { removeTree } from "./remove-tree.js";
 
 const require = createRequire(import.meta.url);
 
@@ -37,7 +38,7 @@ function withAddress<T>(folder: string, name: string, use: (address: string) => 
     fs.symlinkSync(folder, join(detour, "d"));
     return use(join(detour, "d", name));
   } finally {
-    fs.rmSync(detour, { recursive: true });
+    removeTree(detour);
   }
 }
 
@@ -54,7 +55,7 @@ export function listen(folder: string, name: string): (() => void) | undefined {
   if (!server.listening) return undefined;
   return () => {
     server.close();
-    fs.rmSync(join(folder, name), { force: true });
+    removeTree(join(folder, name));
   };
 }
 
@@ -68,7 +69,9 @@ export function isListening(folder: string, name: string): boolean {
   const { Worker } = require("node:worker_threads") as typeof import("node:worker_threads");
   return withAddress(folder, name, (address) => {
     const answer = new Int32Array(new SharedArrayBuffer(4));
-    new Worker(PROBE, { eval: true, execArgv: [], workerData: { address, answer } }).on("error", () => {}).unref();
+    // With the program's environment, it would first run whatever NODE_OPTIONS preloads.
+    const options = { eval: true, execArgv: [], env: {}, workerData: { address, answer } };
+    new Worker(PROBE, options).on("error", () => {}).unref();
     Atomics.wait(answer, 0, 0, PROBE_TIMEOUT_MILLIS);
     return answer[0] !== SILENT;
   });

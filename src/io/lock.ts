@@ -4,6 +4,7 @@ import { quote, SplayedError } from "../errors.js";
 import type { Lock } from "./disk.js";
 import { attempt, errnoOf, ioError, isMissing } from "./io-error.js";
 import { isAlive, looksAlive, type Owner, Presence, parseOwner, removeTraces } from "./presence.js";
+import { removeTree } from "./remove-tree.js";
 
 const SUFFIX = ".lock";
 const MOST_TRIES = 100;
@@ -89,7 +90,7 @@ function contend(presence: Presence, path: string, subject: string): void {
       evictDeadOwner(presence.folder, path, subject);
     }
   } finally {
-    fs.rmSync(prepared, { recursive: true, force: true });
+    removeTree(prepared);
   }
 }
 

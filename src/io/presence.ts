@@ -5,6 +5,7 @@ import { hasHeartbeat, startHeartbeat } from "./heartbeat.js";
 import { errnoOf } from "./io-error.js";
 import { isListening, knock, listen } from "./life-socket.js";
 import { randomId } from "./random-id.js";
+import { removeTree } from "./remove-tree.js";
 
 /** A process that holds locks. All of this is in a file's name, which a power cut cannot leave half written. */
 export interface Owner {
@@ -122,6 +123,6 @@ function isWithinReach(owner: Owner): boolean {
 /** Clears away what a dead owner left in the folder, apart from its locks. */
 export function removeTraces(folder: string, { token }: Owner): void {
   for (const path of [join(folder, socketName(token)), heartbeatPath(folder, token), scratchPath(folder, token)]) {
-    fs.rmSync(path, { recursive: true, force: true });
+    removeTree(path);
   }
 }

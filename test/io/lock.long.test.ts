@@ -1,7 +1,7 @@
 import { mkdirSync, readdirSync, renameSync, rmSync, utimesSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { openDatabase } from "../../src/index.js";
 import { failureOf, scratch, startProgram, until } from "../helpers.js";
 import { database, Flat, idsIn, MANUAL, range, TRADES_SOURCE, Trades, trade, write } from "../tables.js";
@@ -58,6 +58,18 @@ test("a dead owner's lock is taken, even if its pid is in use and its path too l
   await write(db, Trades, [trade(2)]);
   expect([await idsIn(db.path), readdirSync(locksOf(db.path))]).toEqual([[1, 2], []]);
   await db.close();
+});
+
+test("a dead owner's lock is taken by a program with a preload that cannot run in a worker thread", async () => {
+  const { path } = await database();
+  const owner = await startOwner(path);
+  owner.child.kill("SIGKILL");
+  await owner.exited;
+  const preload = join(scratch(), "preload.cjs");
+  writeFileSync(preload, 'process.chdir(".");');
+  vi.stubEnv("NODE_OPTIONS", `--require ${JSON.stringify(preload)}`);
+  onTestFinished(() => vi.unstubAllEnvs());
+  expect(await (await startOwner(path, "await writer.close();")).exited).toBe(0);
 });
 
 test("of 20 processes that race for a dead owner's lock, exactly one wins", async () => {

@@ -1,11 +1,12 @@
 import { fork } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { SplayedError } from "../../errors.js";
 import { builtFile } from "../../io/built-file.js";
 import { attempt } from "../../io/io-error.js";
+import { removeTree } from "../../io/remove-tree.js";
 import type { Address } from "../../watcher/http/server.js";
 import { untilInterrupted } from "../interrupts.js";
 import { runWatch } from "../watch-run.js";
@@ -38,6 +39,6 @@ export async function showroom(http: Address): Promise<void> {
     clearTimeout(killer);
     for (const feed of feeds) feed.kill("SIGKILL");
     await Promise.all(exits);
-    rmSync(folder, { recursive: true, force: true });
+    removeTree(folder);
   }
 }

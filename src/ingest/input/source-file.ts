@@ -1,5 +1,14 @@
 import { randomUUID } from "node:crypto";
-import { closeSync, createReadStream, openSync, readSync, rmSync, type Stats, statSync, writeFileSync } from "node:fs";
+import {
+  closeSync,
+  createReadStream,
+  openSync,
+  readSync,
+  type Stats,
+  statSync,
+  unlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setImmediate } from "node:timers/promises";
@@ -41,7 +50,7 @@ export class SourceFile {
     const fd = attempt("create", path, () => openSync(path, "wx+", 0o600));
     try {
       // With no name, it goes when this process does, however that ends.
-      rmSync(path);
+      unlinkSync(path);
       let size = 0;
       for await (const chunk of stream) {
         attempt("write", path, () => writeFileSync(fd, chunk));
