@@ -49,7 +49,7 @@ export class TextTable implements Dictionary, PackedTexts {
   idOf(text: string): number {
     const bytes = Buffer.from(text);
     this.#makeRoom(1, bytes.length);
-    this.#seek(0, viewOf(bytes), 0, bytes.length);
+    this.#seek(0, viewOf(bytes), bytes.length, 0, bytes.length);
     return this.#find(0, bytes, 0, bytes.length);
   }
 
@@ -63,7 +63,7 @@ export class TextTable implements Dictionary, PackedTexts {
       const count = Math.min(STEP_ROWS, rows.length - from);
       for (let at = 0; at < count; at++) {
         const row = rows[from + at];
-        this.#seek(at, view, endOf(ends, row - 1), endOf(ends, row));
+        this.#seek(at, view, bytes.length, endOf(ends, row - 1), endOf(ends, row));
       }
       // In loops this short, the processor waits for many cache misses at once.
       for (let at = 0; at < count; at++) ids[from + at] = cells[homes[at] + TAG];
@@ -78,14 +78,14 @@ export class TextTable implements Dictionary, PackedTexts {
   }
 
   /** Starts search number `at`. */
-  #seek(at: number, view: DataView, start: number, end: number): void {
+  #seek(at: number, view: DataView, viewLength: number, start: number, end: number): void {
     const sought = this.#sought;
     const cell = CELL * at;
     const kind = Math.min(LONG, end - start);
     if (kind === LONG) {
       sought[cell + HASH] = hashOf(view, start, end);
       sought[cell + LENGTH] = end - start;
-    } else if (start + 12 <= view.byteLength) {
+    } else if (start + 12 <= viewLength) {
       sought[cell] = view.getInt32(start, true) & FILLED[3 * kind];
       sought[cell + 1] = view.getInt32(start + 4, true) & FILLED[3 * kind + 1];
       sought[cell + 2] = view.getInt32(start + 8, true) & FILLED[3 * kind + 2];

@@ -233,6 +233,21 @@ describe("the typed loops", () => {
     check(texts, instant, loop, (text) => readInstant(text, zoneOf("+01:00")), 0.25);
   });
 
+  test.each(["", ":07Z", ":07.5", ":07.123+05:30", ":07.123456-0100", ":07.123456789Z", ":07.123456789+01:00"])(
+    "read a run of instants that end like %j, of which any may be marred",
+    (ending) => {
+      const parts = ending.split(/(?=[+Z-])/);
+      const alike = fc.array(number(0, 9, 1), { minLength: 11, maxLength: 11 }).map((digits) => {
+        const tail = /^:/.test(ending)
+          ? parts[0].replace(/\d/g, (_, at) => (at === 1 ? digits[0] % 7 : digits[at % 11]))
+          : "";
+        return `2024-03-04T09:30${tail}${parts[1] ?? ""}`;
+      });
+      const loop = (...run) => kernel.exports.readInstants(...run, 0, -Infinity, Infinity, 3600);
+      check(marred(alike), instant, loop, (text) => readInstant(text, zoneOf("+01:00")), 0.4);
+    },
+  );
+
   test.each(["dmy", "mdy"])("read %s dates as the general parser does", (order) => {
     const parts = fc.tuple(number(1, 31, 1), number(1, 31, 2), number(1690, 2210, 4), fc.constantFrom(..."-./"));
     const day = parts.map(([a, b, year, joint]) => (a < "2" ? [a, b, year] : [year, a, b]).join(joint));

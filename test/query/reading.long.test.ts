@@ -59,3 +59,14 @@ test("in a small heap, toRows is refused with advice, and batches, an aggregate 
     `${ROWS} 28 ${ROWS - 1}`,
   ]);
 });
+
+test("a group's sum of int32 values is exact beyond what a float64 holds", async () => {
+  const db = await database();
+  const Sizes = defineTable({ name: "Sizes", columns: { Key: "int32", Size: "int32" } });
+  const Key = new Int32Array(5e6).map((_, row) => (row % 50 === 0 ? row % 10_000 : 1));
+  const writer = await db.writer(Sizes, MANUAL);
+  writer.appendColumns({ Key, Size: new Int32Array(Key.length).fill(2 ** 31 - 1) });
+  await writer.close();
+  const groups = (await db.table(Sizes)).aggregate({ by: ["Key"], columns: { Total: "sum(Size)" } });
+  expect(await groups.where("Key == 1").toRows()).toEqual([{ Key: 1, Total: 4_900_000n * (2n ** 31n - 1n) }]);
+});

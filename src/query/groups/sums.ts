@@ -1,6 +1,6 @@
 import { blockKernels } from "../../kernels/blocks.js";
 import { type FewGroups, groupKernels } from "../../kernels/groups.js";
-import { BLOCK_ROWS, LANES, type Scalar } from "../../kernels/lanes.js";
+import { LANES, type Scalar } from "../../kernels/lanes.js";
 import { nullOf } from "../../rows/chunk.js";
 import type { FixedType } from "../../schema/column-type.js";
 import { DECIMAL_OPERATIONS } from "../decimal.js";
@@ -14,8 +14,8 @@ import { type Grouped, isOperand } from "./grouped.js";
 const NULL_FLOAT = LANES.f64.null as number;
 /** Sums of 32-bit parts are exact in a float64 well past this. One that passes it is moved into a bigint. */
 const SPILL_AT = 2 ** 52;
-/** So many blocks of 32-bit values add up to no more than that. */
-const BLOCKS_BETWEEN_SPILLS = SPILL_AT / 2 ** 31 / BLOCK_ROWS;
+/** So many 32-bit values add up to no more than that. */
+const ROWS_BETWEEN_SPILLS = SPILL_AT / 2 ** 31;
 
 /** Counts rows, or the values of a column that are not null. */
 export class Count implements Accumulator {
@@ -65,7 +65,7 @@ export class Sum {
   readonly #highs = new State();
   /** What a float64 cannot hold exactly, as a bigint or a decimal. */
   readonly #exact = new Map<number, bigint | string>();
-  #blocks = 0;
+  #rowsSinceSpill = 0;
 
   constructor(column: Expr) {
     this.#column = column;
@@ -87,18 +87,14 @@ export class Sum {
       else this.#spill(only, sum);
       return;
     }
-    const operands = batch.operands(column);
-    if (operands) {
-      groupKernels().sum(batch.few as FewGroups, tallies, operands[0]);
-      if (!lane.isFloat && ++this.#blocks % BLOCKS_BETWEEN_SPILLS === 0) {
-        for (let slot = 0; slot < batch.groups; slot++) this.#keepExact(slot, tallies);
-      }
+    if (lane === LANES.i64) {
+      this.#addLongs(halvesOf(evaluator.values(column, rows) as BigInt64Array), slots, tallies, this.#highs.for(batch));
       return;
     }
-    const values = evaluator.values(column, rows);
-    if (values instanceof BigInt64Array) this.#addLongs(halvesOf(values), slots, tallies, this.#highs.for(batch));
-    else if (lane.isFloat) addFloats(values as Float64Array, lane.null as number, slots, tallies);
-    else this.#addInts(values as Int32Array, lane.null as number, slots, tallies);
+    if (!lane.isFloat) this.#makeRoom(batch, tallies);
+    const operands = batch.operands(column);
+    if (operands) groupKernels().sum(batch.few as FewGroups, tallies, operands[0]);
+    else addNumbers(evaluator.values(column, rows) as Float64Array, lane.null as number, slots, tallies);
   }
 
   /** How many values a group has had. */
@@ -126,15 +122,12 @@ export class Sum {
     tallies[2 * slot] = 0;
   }
 
-  #addInts(values: Int32Array, none: number, slots: Int32Array, tallies: Float64Array): void {
-    for (let row = 0; row < slots.length; row++) {
-      const value = values[row];
-      if (value === none) continue;
-      const slot = slots[row];
-      tallies[2 * slot] += value;
-      tallies[2 * slot + 1]++;
-      this.#keepExact(slot, tallies);
-    }
+  /** Sees that every sum can take these rows of 32-bit integers and stay exact. */
+  #makeRoom({ rows, groups }: Grouped, tallies: Float64Array): void {
+    this.#rowsSinceSpill += rows.count;
+    if (this.#rowsSinceSpill <= ROWS_BETWEEN_SPILLS) return;
+    for (let slot = 0; slot < groups; slot++) this.#keepExact(slot, tallies);
+    this.#rowsSinceSpill = rows.count;
   }
 
   #addLongs(halves: Int32Array, slots: Int32Array, tallies: Float64Array, highs: Float64Array): void {
@@ -163,7 +156,7 @@ export class Sum {
   }
 }
 
-function addFloats(values: Float64Array, none: number, slots: Int32Array, tallies: Float64Array): void {
+function addNumbers(values: Float64Array, none: number, slots: Int32Array, tallies: Float64Array): void {
   for (let row = 0; row < slots.length; row++) {
     const value = values[row];
     if (value === none) continue;

@@ -1,4 +1,4 @@
-import { digits, endOf, isNull, MINUS, PLUS, powerOfTen, shortDigits, startOf, ZERO } from "./cell";
+import { combine, digits, endOf, isNull, MINUS, PLUS, powerOfTen, shortDigits, startOf, ZERO } from "./cell";
 
 const SPACE: u32 = 0x20;
 const COLON: u32 = 0x3a;
@@ -152,6 +152,35 @@ function writtenOffset(at: u32, end: u32): i32 {
   return (sign == MINUS ? -60 : 60) * (60 * hours + minutes);
 }
 
+/**
+ * Given a cell that has `[:ss[.f]]` from `colon` to `digitsEnd`, reads the rows after it that differ only in those
+ * digits, and returns the last. `minute` is their instant without them.
+ */
+function readAlike(cell: u32, stride: u32, row: u32, rows: u32, out: u32, colon: u32, digitsEnd: u32, minute: i64): u32 {
+  const lanes = i8x16(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+  const length = endOf(cell) - startOf(cell);
+  const headLength = colon - startOf(cell);
+  const head = v128.load(startOf(cell));
+  const inHead = i8x16.lt_s(lanes, i8x16.splat(<i8>headLength));
+  const inTail = i8x16.lt_s(lanes, i8x16.splat(<i8>(length - headLength)));
+  const most = v128.and(
+    i8x16(0, 5, 9, 0, 9, 9, 9, 9, 9, 9, 9, 9, 9, 0, 0, 0),
+    i8x16.lt_s(lanes, i8x16.splat(<i8>(digitsEnd - colon))),
+  );
+  const least = v128.bitselect(v128.load(colon), i8x16.splat(<i8>ZERO), i8x16.eq(most, i8x16.splat(0)));
+  for (cell += stride; row + 1 < rows; cell += stride) {
+    const start = startOf(cell);
+    const values = v128.and(i8x16.sub(v128.load(start + headLength), least), inTail);
+    const unlike = v128.or(v128.and(v128.xor(v128.load(start), head), inHead), i8x16.sub_sat_u(values, most));
+    if (v128.any_true(unlike) || endOf(cell) - start != length) break;
+    // Tens of seconds to tenths of a millisecond, and then the other five digits.
+    const halves = v128.shuffle<u8>(values, values, 0, 0, 1, 2, 4, 5, 6, 7, 0, 0, 0, 8, 9, 10, 11, 12);
+    const nanos = combine(i64x2.extract_lane(halves, 0)) * 100_000 + combine(i64x2.extract_lane(halves, 1));
+    store<i64>(out + 8 * ++row, minute + nanos);
+  }
+  return row;
+}
+
 /** Reads instants. One with no offset is taken only in the local seconds `from` to `to`, where `offset` holds. */
 export function readInstants(
   cells: u32,
@@ -168,10 +197,12 @@ export function readInstants(
   let prefix = i8x16.splat(0);
   let prefixLength: u32 = 0;
   let prefixSeconds: i64 = 0;
-  for (let cell = cells + row * stride; row < rows; row++, cell += stride) {
+  for (; row < rows; row++) {
+    const cell = cells + row * stride;
     const start = startOf(cell);
     const end = endOf(cell);
     const text = v128.load(start);
+    let isNewMinute = false;
     if (prefixLength - 1 >= min<u32>(ctz(~i8x16.bitmask(i8x16.eq(text, prefix))), end - start)) {
       if (isNull(start, end)) {
         store<i64>(out + 8 * row, i64.MIN_VALUE);
@@ -181,16 +212,24 @@ export function readInstants(
       if (prefixSeconds == i64.MIN_VALUE) break;
       prefix = text;
       prefixLength = cursor - start;
+      isNewMinute = true;
     }
     const nanos = isPacked ? packedSeconds(start + prefixLength, end) : secondsAndFraction(start + prefixLength, end);
     if (nanos < 0 || cursor > end) break;
+    const digitsEnd = cursor;
     const half = halfOfDay(end);
     const local = prefixSeconds + half;
     let east = offset;
     if (cursor < end) east = writtenOffset(cursor, end);
     else if (<f64>local < from || <f64>(local + 60) > to) break;
     if (east == BAD || half == BAD) break;
-    store<i64>(out + 8 * row, (local - east) * NANOS_PER_SECOND + nanos);
+    const minute = (local - east) * NANOS_PER_SECOND;
+    store<i64>(out + 8 * row, minute + nanos);
+    // A minute with two rows is likely to have more.
+    const colon = start + prefixLength;
+    if (!isNewMinute && !isPacked && prefixLength <= 16 && end - colon <= 16) {
+      row = readAlike(cell, stride, row, rows, out, colon, digitsEnd, minute);
+    }
   }
   return row;
 }
