@@ -1,4 +1,4 @@
-import { fstatSync, readSync, type Stats } from "node:fs";
+import { type BigIntStats, fstatSync, readSync } from "node:fs";
 import { type FileHandle, open } from "node:fs/promises";
 import { setImmediate } from "node:timers/promises";
 import { SplayedError } from "../../errors.js";
@@ -17,9 +17,19 @@ export class Rewritten extends SplayedError {
   }
 }
 
-/** What tells a file from all others, whatever it is renamed to. */
-export function inodeOf({ dev, ino }: Stats): string {
-  return `${dev}:${ino}`;
+/** How a file stands. */
+export interface FileStats {
+  /** What tells it from all others, whatever it is renamed to. */
+  readonly inode: string;
+  readonly size: number;
+  readonly mtimeMs: number;
+  readonly nlink: number;
+}
+
+/** It takes bigints because inodes have 64 bits, as on NTFS and overlayfs, and neighbours round to the same number. */
+export function fileStats({ dev, ino, size, mtimeNs, nlink }: BigIntStats): FileStats {
+  const mtimeMs = Number(mtimeNs / 1_000_000_000n) * 1000 + Number(mtimeNs % 1_000_000_000n) / 1e6;
+  return { inode: `${dev}:${ino}`, size: Number(size), mtimeMs, nlink: Number(nlink) };
 }
 
 /** An open file that another program may add to, rename, truncate or remove. */
@@ -42,8 +52,8 @@ export class GrowingFile {
     }
   }
 
-  get stats(): Stats {
-    return attempt("read", shown(this.name), () => fstatSync(this.handle.fd));
+  get stats(): FileStats {
+    return attempt("read", shown(this.name), () => fileStats(fstatSync(this.handle.fd, { bigint: true })));
   }
 
   /** A copy of `length` bytes, or of as many as there are. */

@@ -1,10 +1,10 @@
-import { readdirSync, type Stats, statSync } from "node:fs";
+import { type BigIntStats, readdirSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { ioError, isMissing } from "../../io/io-error.js";
 import { compareText } from "../../schema/compare.js";
 import type { LedgerEntry } from "../ledger/ledger.js";
 import { shown } from "../refusal.js";
-import { inodeOf } from "./growing-file.js";
+import { type FileStats, fileStats } from "./growing-file.js";
 
 /** The files of a folder that are taken up. */
 const FOLLOWED = /^[^.].*\.(?:csv|tsv|jsonl|ndjson|rowlog)$/is;
@@ -18,13 +18,13 @@ export interface Sighting {
   /** The absolute path that it was written under. None if only its inode is known, which may since have been reused. */
   readonly path: string | undefined;
   readonly inode: string;
-  readonly stats: Stats;
+  readonly stats: FileStats;
 }
 
 /** What is at a path, if anything. */
-export function statsOf(path: string): Stats | undefined {
+export function statsOf(path: string): BigIntStats | undefined {
   try {
-    return statSync(path);
+    return statSync(path, { bigint: true });
   } catch (cause) {
     if (isMissing(cause)) return undefined;
     throw ioError(cause, "read", shown(path));
@@ -54,9 +54,10 @@ export function sightingsOf(source: string, ledger: readonly LedgerEntry[], star
   const names = namesIn(folder).filter((entry) => entry.includes(stem));
   const sightings = names.flatMap((entry) => {
     const name = join(folder, entry);
-    const stats = statsOf(name);
-    if (!stats?.isFile()) return [];
-    const inode = inodeOf(stats);
+    const found = statsOf(name);
+    if (!found?.isFile()) return [];
+    const stats = fileStats(found);
+    const { inode } = stats;
     const unrotated = join(absolute, entry.replace(ROTATED, ""));
     const isRotated = isWanted(basename(unrotated)) && stats.mtimeMs >= (lastWritten.get(unrotated) ?? startMillis);
     const path = isWanted(entry) ? join(absolute, entry) : isRotated ? unrotated : undefined;

@@ -2,7 +2,7 @@ import type { Input } from "../input/input.js";
 import type { Followed } from "../ledger/ledger.js";
 import { counted, shown } from "../refusal.js";
 import { type Bookmark, ContentFeed } from "./content-feed.js";
-import { type GrowingFile, inodeOf, Rewritten } from "./growing-file.js";
+import { type GrowingFile, Rewritten } from "./growing-file.js";
 import type { Pipeline } from "./pipeline.js";
 
 /** A record that has been unfinished for this long is worth a word. */
@@ -32,7 +32,7 @@ export class Tail {
     input: Input,
     place: LedgerPlace,
   ) {
-    this.inode = inodeOf(file.stats);
+    this.inode = file.stats.inode;
     this.#described = { inode: this.inode, size: undefined };
     this.#feed = new ContentFeed(pipeline, input, { ...place, describe: () => this.#described });
     this.#feed.mark();

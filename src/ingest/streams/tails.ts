@@ -1,5 +1,5 @@
 import type { Input } from "../input/input.js";
-import { GrowingFile, inodeOf, Rewritten } from "./growing-file.js";
+import { GrowingFile, Rewritten } from "./growing-file.js";
 import { Lineage } from "./lineage.js";
 import { identifyLive, TELLING_BYTES } from "./live-input.js";
 import type { Pipeline } from "./pipeline.js";
@@ -104,7 +104,7 @@ export class Tails {
     const file = await GrowingFile.open(name);
     let result: T | undefined;
     try {
-      if (!file || inodeOf(file.stats) !== inode) throw new Rewritten(name);
+      if (file?.stats.inode !== inode) throw new Rewritten(name);
       result = await use(
         file,
         identifyLive(this.pipeline, name, file.read(0, TELLING_BYTES), false, () => file.chunks()),
