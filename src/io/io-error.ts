@@ -2,9 +2,9 @@ import { constants } from "node:os";
 import { SplayedError } from "../errors.js";
 
 const ADVICE: Readonly<Record<string, string>> = {
-  ENOSPC: "the disk is full. Rows that were flushed are still readable. Make room, then open the writer again",
-  EDQUOT: "the disk is full: its quota is used up. Make room, then open the writer again",
-  EFBIG: "the file has reached the size limit, as if the disk is full. Raise the limit, then open the writer again",
+  ENOSPC: "the disk is full. What was committed is still readable. Make room, then start again",
+  EDQUOT: "the disk is full: its quota is used up. Make room, then start again",
+  EFBIG: "the file has reached the size limit, as if the disk is full. Raise the limit, then start again",
   EMFILE: "this process has too many open files. Raise its limit (ulimit -n)",
   ENFILE: "the system has too many open files",
   EACCES: "permission was denied",

@@ -9,11 +9,11 @@ interface LaneKernels {
   sum(address: number, rows: number, nullValue: Scalar): number;
 }
 
-type Exports = Record<"WINDOWS" | "VALUES" | "OPERANDS" | "MASK" | "RESULT", { value: number }> & {
+type Exports = Record<"WINDOWS" | "VALUES" | "OPERANDS" | "MASK" | "OFFSETS" | "RESULT", { value: number }> & {
   [Name in keyof LaneKernels as `${Name}_${Lane["name"]}`]: LaneKernels[Name];
 } & {
-  compact(address: number, rows: number, width: number): void;
-  findBit(position: number): number;
+  listRows(rows: number): void;
+  gather(address: number, count: number, width: number): void;
   combineIntegers(rows: number, operation: number): number;
 };
 
@@ -59,6 +59,9 @@ class BlockKernels {
   readonly #mask = new Uint8Array(this.bytes.buffer, this.exports.MASK.value, BLOCK_ROWS / 8);
   /** The mask that is in the kernels' memory. Masks are never changed once made. */
   #held: Uint8Array | undefined;
+  readonly #offsets = new Uint16Array(this.bytes.buffer, this.exports.OFFSETS.value, BLOCK_ROWS);
+  /** The mask whose rows those are. */
+  #listed: Uint8Array | undefined;
   readonly #result = new DataView(this.bytes.buffer, this.exports.RESULT.value);
   readonly #byLane = new Map(Object.values(LANES).map((lane) => [lane, kernelsOf(this.exports, lane)]));
 
@@ -89,16 +92,19 @@ class BlockKernels {
     return { mask: kept, count };
   }
 
-  /** Copies the values that `mask` keeps from a window to the first buffer. */
-  compact(lane: Lane, address: number, span: number, mask: Uint8Array): void {
-    this.#use(mask);
-    this.exports.compact(address, span, lane.width);
+  /** Copies the `count` values that `mask` keeps from a window to the first buffer. */
+  compact(lane: Lane, address: number, mask: Uint8Array, count: number): void {
+    this.offsetsIn(mask);
+    this.exports.gather(address, count, lane.width);
   }
 
-  /** The offset of the row at a position among those that `mask` keeps. */
-  findRow(mask: Uint8Array, position: number): number {
+  /** A buffer that starts with the offsets of the rows that `mask` keeps, until it is asked about another. */
+  offsetsIn(mask: Uint8Array): Uint16Array {
+    if (mask === this.#listed) return this.#offsets;
     this.#use(mask);
-    return this.exports.findBit(position);
+    this.exports.listRows(8 * mask.length);
+    this.#listed = mask;
+    return this.#offsets;
   }
 
   /** The sum of the values that are not null, exact for integers, and how many they are. */

@@ -61,7 +61,7 @@ export function fillNumbers(column: ColumnFiles, lane: Lane, into: NumberArray, 
     return;
   }
   const kernels = blockKernels();
-  kernels.compact(lane, column.stageEntries(rows), rows.span, rows.mask);
+  kernels.compact(lane, column.stageEntries(rows), rows.mask, rows.count);
   copyValues(kernels.values(lane, rows.count), into, at);
 }
 

@@ -5,7 +5,7 @@ export interface RowSlice {
   /** The first row of the span: a row key, or a row within a location where the receiver is one. */
   readonly first: number;
   readonly span: number;
-  /** A bit for each row of the span that is included, or null if they all are. */
+  /** A bit for each row of the span that is included, or null if they all are. It must never change. */
   readonly mask: Uint8Array | null;
   /** How many rows are included. */
   readonly count: number;
@@ -18,26 +18,15 @@ export function denseSlice(first: number, span: number): RowSlice {
 
 /** The included rows, as offsets from `first`. */
 export function offsetsOf({ span, mask, count }: RowSlice): Uint16Array {
-  const offsets = new Uint16Array(count);
-  if (!mask) {
-    for (let offset = 0; offset < span; offset++) offsets[offset] = offset;
-    return offsets;
-  }
-  for (let byte = 0, found = 0; found < count; byte += 4) {
-    for (let bits = wordAt(mask, byte); bits !== 0; bits &= bits - 1)
-      offsets[found++] = 8 * byte + 31 - Math.clz32(bits & -bits);
-  }
+  if (mask) return blockKernels().offsetsIn(mask).slice(0, count);
+  const offsets = new Uint16Array(span);
+  for (let offset = 0; offset < span; offset++) offsets[offset] = offset;
   return offsets;
 }
 
 /** The included row at a position among them. */
 export function rowAt({ first, mask }: RowSlice, position: number): number {
-  return first + (mask ? blockKernels().findRow(mask, position) : position);
-}
-
-/** Thirty-two bits of a mask. */
-function wordAt(mask: Uint8Array, byte: number): number {
-  return mask[byte] | (mask[byte + 1] << 8) | (mask[byte + 2] << 16) | (mask[byte + 3] << 24);
+  return first + (mask ? blockKernels().offsetsIn(mask)[position] : position);
 }
 
 /** The rows that pass `test`, which is given each one's position among the included rows. */

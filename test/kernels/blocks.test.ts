@@ -39,10 +39,12 @@ test.each(Object.values(LANES))("a mask picks the same $name values as a plain l
   const [kernels, random] = [blockKernels(), randomFrom(2)];
   for (const span of LENGTHS) {
     const values = valuesOf(lane, span, random);
-    const rows = keepWhere({ first: 0, span, mask: null, count: span }, () => random.below(3) === 0);
-    const offsets = [...offsetsOf(rows)];
+    const isKept = range(0, span).map(() => random.below(3) === 0);
+    const rows = keepWhere({ first: 0, span, mask: null, count: span }, (row) => isKept[row]);
+    const offsets = range(0, span).filter((row) => isKept[row]);
+    expect([...offsetsOf(rows)]).toEqual(offsets);
     kernels.values(lane, span, kernels.buffers[1]).set(values);
-    kernels.compact(lane, kernels.buffers[1], span, rows.mask);
+    kernels.compact(lane, kernels.buffers[1], rows.mask, rows.count);
     expect([...kernels.values(lane, rows.count)]).toEqual(offsets.map((offset) => values[offset]));
     expect(offsets.map((_, position) => rowAt(rows, position))).toEqual(offsets);
   }

@@ -6,8 +6,8 @@ import { sumFloats, sumIntegers } from "./blocks/sums";
 
 export { combineIntegers } from "./blocks/arithmetic";
 export { countRows, extremes, lookUp, SLOTS, SLOTS_BY_ID, STATE, sumByGroup, weighByGroup } from "./blocks/groups";
-export { compact, findBit } from "./blocks/masks";
-export { MASK, OPERANDS, RESULT, VALUES, WINDOWS } from "./blocks/memory";
+export { gather, listRows } from "./blocks/masks";
+export { MASK, OFFSETS, OPERANDS, RESULT, VALUES, WINDOWS } from "./blocks/memory";
 
 // WebAssembly exports no generics, so each lane has its own names.
 

@@ -1,6 +1,6 @@
 // Makes masks by comparing values, and applies them.
 
-import { MASK, VALUES } from "./memory";
+import { MASK, OFFSETS, VALUES } from "./memory";
 
 /** All bits set in each lane that lies within low..high. */
 function within<T>(at: usize, lows: v128, highs: v128): v128 {
@@ -49,43 +49,39 @@ export function keepRange<T>(values: usize, rows: i32, low: T, high: T, except: 
   return count;
 }
 
-/** Which of the mask's bits is the one with `position` set bits before it. */
-export function findBit(position: i32): i32 {
-  let at: usize = 0;
-  for (; <i32>popcnt(load<u64>(at, MASK)) <= position; at += 8) position -= <i32>popcnt(load<u64>(at, MASK));
-  let bits = load<u64>(at, MASK);
-  for (; position > 0; position--) bits &= bits - 1;
-  return <i32>(at << 3) + <i32>ctz(bits);
-}
-
-function lowestOf<T>(values: usize, bits: u64): T {
-  return load<T>(values + <usize>ctz(bits) * sizeof<T>());
-}
-
-function compactAs<T>(values: usize, rows: i32): void {
-  let to = VALUES;
-  for (let row = 0; row < rows; row += 64, values += 64 * sizeof<T>()) {
+/** OFFSETS: the rows that the mask keeps. */
+export function listRows(rows: u32): void {
+  let to = OFFSETS;
+  for (let row: u32 = 0; row < rows; row += 64) {
     let bits = load<u64>(MASK + (row >> 3));
-    const end = to + <usize>popcnt(bits) * sizeof<T>();
-    // How many there are cannot be predicted, so they go in fours, and those too many are overwritten.
-    for (; to < end; to += 4 * sizeof<T>()) {
-      store<T>(to, lowestOf<T>(values, bits));
-      bits &= bits - 1;
-      store<T>(to, lowestOf<T>(values, bits), sizeof<T>());
-      bits &= bits - 1;
-      store<T>(to, lowestOf<T>(values, bits), 2 * sizeof<T>());
-      bits &= bits - 1;
-      store<T>(to, lowestOf<T>(values, bits), 3 * sizeof<T>());
-      bits &= bits - 1;
+    const end = to + 2 * <usize>popcnt(bits);
+    // How many there are cannot be predicted, so they go in sixes, and those too many are overwritten.
+    for (; to < end; to += 12) {
+      bits = listLowest(to + 4, row, listLowest(to + 2, row, listLowest(to, row, bits)));
+      bits = listLowest(to + 10, row, listLowest(to + 8, row, listLowest(to + 6, row, bits)));
     }
     to = end;
   }
 }
 
-/** Copies the values that the mask keeps to VALUES, which they must not lie in. */
-export function compact(values: usize, rows: i32, width: i32): void {
-  if (width === 1) compactAs<u8>(values, rows);
-  else if (width === 2) compactAs<u16>(values, rows);
-  else if (width === 4) compactAs<u32>(values, rows);
-  else compactAs<u64>(values, rows);
+/** Returns the other bits. */
+function listLowest(to: usize, row: u32, bits: u64): u64 {
+  store<u16>(to, row + <u32>ctz(bits));
+  return bits & (bits - 1);
+}
+
+function gatherAs<T>(values: usize, count: usize): void {
+  for (let at: usize = 0; at < count; at += 2) {
+    const pair = load<u32>(2 * at, OFFSETS);
+    store<T>(at * sizeof<T>(), load<T>(values + (pair & 0xffff) * sizeof<T>()), VALUES);
+    store<T>(at * sizeof<T>(), load<T>(values + (pair >> 16) * sizeof<T>()), VALUES + sizeof<T>());
+  }
+}
+
+/** Copies the values of the first `count` rows in OFFSETS to VALUES, which they must not lie in. */
+export function gather(values: usize, count: usize, width: i32): void {
+  if (width === 1) gatherAs<u8>(values, count);
+  else if (width === 2) gatherAs<u16>(values, count);
+  else if (width === 4) gatherAs<u32>(values, count);
+  else gatherAs<u64>(values, count);
 }

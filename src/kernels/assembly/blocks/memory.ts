@@ -9,4 +9,6 @@ export const VALUES: usize = memory.data(BLOCK_ROWS * 8 + 64, 64);
 export const OPERANDS: usize = memory.data(BLOCK_ROWS * 8 + 64, 64);
 /** One bit for each row, lowest bit first. */
 export const MASK: usize = memory.data(BLOCK_ROWS / 8, 64);
+/** The rows of a mask as u16, and room for a few too many. */
+export const OFFSETS: usize = memory.data(BLOCK_ROWS * 2 + 16, 64);
 export const RESULT: usize = memory.data(32, 64);
