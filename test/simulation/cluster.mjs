@@ -27,12 +27,13 @@ export async function runCluster(folder, total, turns) {
       return leader;
     };
 
-    const stages = 3 * turns + 1;
+    // Nobody is killed in the last stage, whose rows show that the importers are up and will hear a signal.
+    const stages = 3 * turns + 2;
     let sent = 0;
     let down;
     for (let stage = 1; stage <= stages; stage++) {
       const before = sent;
-      const victim = stage === 1 ? undefined : (stage - 2) % 3;
+      const victim = stage === 1 || stage === stages ? undefined : (stage - 2) % 3;
       const flowing = (async () => {
         for (; sent < (total * stage) / stages; sent += ROWS_PER_MESSAGE) {
           await stream.publish(
