@@ -14,7 +14,7 @@ import {
   statSync,
   writeFileSync,
 } from "node:fs";
-import { dirname, isAbsolute, join, normalize, relative } from "node:path";
+import { basename, dirname, isAbsolute, join, normalize, relative } from "node:path";
 import { fileURLToPath } from "node:url";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
@@ -22,6 +22,9 @@ process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 const STAMP = "dist/.built";
 const ASSEMBLY = "src/kernels/assembly";
 const PAGE = "watcher/page";
+// Growing a memory detaches its buffer, and once any buffer has been detached V8 checks every use of every typed array,
+// which halves the speed of simple loops. So kernels start with room for ordinary work. Untouched pages cost nothing.
+const INITIAL_MEBIBYTES = { csv: 40, rowlog: 32, pages: 8, "as-of": 8 };
 // Standard output is left alone, since `npm start -- query …` writes data there.
 const stdio = ["ignore", 2, 2];
 
@@ -44,6 +47,7 @@ async function compileKernels() {
   for (const entry of readdirSync(ASSEMBLY).filter((name) => name.endsWith(".ts"))) {
     const outFile = join("dist/kernels", entry.replace(/\.ts$/, ".wasm"));
     const flags = ["-O3", "--runtime", "stub", "--enable", "simd", "--noAssert", "--use", "abort="];
+    flags.push("--initialMemory", String(16 * (INITIAL_MEBIBYTES[basename(entry, ".ts")] ?? 0)));
     const { error } = await asc.main([join(ASSEMBLY, entry), "--outFile", outFile, ...flags], {
       stderr: process.stderr,
     });

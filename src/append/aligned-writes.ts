@@ -13,7 +13,7 @@ export class AlignedWrites {
   readonly #folder: LocationFolder;
   readonly #name: string;
   readonly #pieceBytes: number;
-  #piece: Uint8Array<ArrayBuffer> | undefined;
+  #piece: Buffer | undefined;
   /** Where in the file the bytes that are held start, and how many they are. */
   #start = 0;
   #length = 0;
@@ -35,7 +35,7 @@ export class AlignedWrites {
       this.#folder.write(this.#name, bytes, byteOffset);
       return;
     }
-    this.#piece ??= new Uint8Array(this.#pieceBytes);
+    this.#piece ??= Buffer.allocUnsafeSlow(this.#pieceBytes);
     for (let done = 0; done < bytes.length; ) {
       if (this.#length === 0) this.#start = byteOffset + done;
       const room = this.#pieceBytes - ((byteOffset + done) % this.#pieceBytes);
@@ -44,7 +44,7 @@ export class AlignedWrites {
       this.#length += part.length;
       done += part.length;
       if (part.length < room) return;
-      this.#piece = new Uint8Array(this.#folder.writeBehind(this.#name, this.#piece.buffer, this.#length, this.#start));
+      this.#folder.writeBehind(this.#name, this.#piece.subarray(0, this.#length), this.#start);
       this.#length = 0;
     }
   }

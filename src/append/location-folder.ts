@@ -37,10 +37,9 @@ export class LocationFolder {
   }
 
   /** As {@link write}, in the way of {@link PooledFile.writeBehind}. */
-  writeBehind(name: string, piece: ArrayBuffer, length: number, byteOffset: number): ArrayBuffer {
-    const spare = this.#fileFor(name, byteOffset).writeBehind(piece, length, byteOffset);
-    this.#wrote(length);
-    return spare;
+  writeBehind(name: string, bytes: Uint8Array, byteOffset: number): void {
+    this.#fileFor(name, byteOffset).writeBehind(bytes, byteOffset);
+    this.#wrote(bytes.length);
   }
 
   /** Waits until all that was written behind is in the file. */

@@ -13,13 +13,8 @@ export interface WatchListener {
   failed(error: unknown): void;
 }
 
-/** A write that another thread is making. */
-export interface WriteBehind {
-  /** A buffer to use in place of the one that was taken. */
-  readonly spare: ArrayBuffer;
-  /** Holds this thread until the write has ended. Returns the last of its bytes, if they were not written. */
-  wait(): Uint8Array;
-}
+/** Holds this thread until a write on another has ended. Returns the last of its bytes, if they were not written. */
+export type WriteBehind = () => Uint8Array;
 
 /**
  * The one seam between a database and the machine, so that tests can put a failing disk in its place. Each method is
@@ -37,8 +32,8 @@ export interface Disk {
   read(fd: number, into: Uint8Array, byteOffset: number): number;
   /** Returns the number of bytes written, which may be short. */
   write(fd: number, bytes: Uint8Array, byteOffset: number): number;
-  /** Takes `piece` away, to write its first `length` bytes on another thread. Undefined if none is free. */
-  writeBehind?(fd: number, piece: ArrayBuffer, length: number, byteOffset: number): WriteBehind | undefined;
+  /** Starts to write a copy of the bytes on another thread. Undefined if none is free. */
+  writeBehind?(fd: number, bytes: Uint8Array, byteOffset: number): WriteBehind | undefined;
   truncate(fd: number, length: number): void;
   /** `identity` differs between two files that have had the same path. */
   stat(fd: number): { size: number; identity: string };

@@ -16,7 +16,7 @@ export class PooledFile implements Evictable {
   #syncsRunning = 0;
   #closeAfterSync = false;
   /** Writes that another thread has been given, oldest first, with the offset at which each ends. */
-  readonly #behind: { readonly write: WriteBehind; readonly end: number }[] = [];
+  readonly #behind: { readonly wait: WriteBehind; readonly end: number }[] = [];
 
   constructor(pool: DescriptorPool, path: string, mode: "read" | "write" | "create") {
     this.#pool = pool;
@@ -60,22 +60,18 @@ export class PooledFile implements Evictable {
     this.#writeAll(bytes, byteOffset);
   }
 
-  /**
-   * Writes the first `length` bytes of `piece`, if it can on another thread, and returns a buffer to use in its place.
-   * Every other call on this file waits for them, and fails if they cannot be written.
-   */
-  writeBehind(piece: ArrayBuffer, length: number, byteOffset: number): ArrayBuffer {
-    const write = this.#call("write", (fd) => this.#pool.disk.writeBehind?.(fd, piece, length, byteOffset));
-    if (write) this.#behind.push({ write, end: byteOffset + length });
-    else this.#writeAll(new Uint8Array(piece, 0, length), byteOffset);
-    return write?.spare ?? piece;
+  /** As {@link write}, on another thread if it can. Every other call waits for that, and fails if it does. */
+  writeBehind(bytes: Uint8Array, byteOffset: number): void {
+    const wait = this.#call("write", (fd) => this.#pool.disk.writeBehind?.(fd, bytes, byteOffset));
+    if (wait) this.#behind.push({ wait, end: byteOffset + bytes.length });
+    else this.#writeAll(bytes, byteOffset);
   }
 
   /** Waits until all that was written behind is in the file. What the other thread left is written here. */
   catchUp(): void {
     while (this.#behind.length > 0) {
-      const [{ write, end }] = this.#behind;
-      const rest = write.wait();
+      const [{ wait, end }] = this.#behind;
+      const rest = wait();
       this.#writeAll(rest, end - rest.length);
       this.#behind.shift();
     }
@@ -115,7 +111,7 @@ export class PooledFile implements Evictable {
   evict(): void {
     if (this.#fd === undefined || this.#syncsRunning > 0) return;
     // The number could otherwise be given to another file while the thread still has it.
-    for (const { write } of this.#behind) write.wait();
+    for (const { wait } of this.#behind) wait();
     const fd = this.#fd;
     this.#fd = undefined;
     this.#pool.closed(this);

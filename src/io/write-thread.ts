@@ -6,23 +6,23 @@ import type { WriteBehind } from "./disk.js";
 
 /** A process that has written less than this in pieces does not pay to start the thread. */
 const LEAST_BYTES = 2 ** 24;
-const MOST_JOBS = 8;
+const SLOTS = 8;
+const SLOT_BYTES = 2 ** 19;
 
 /** What the thread is sent. */
 export interface WriteJob {
   readonly fd: number;
-  readonly piece: ArrayBuffer;
+  /** Where its bytes are among the slots. */
+  readonly start: number;
   readonly length: number;
   readonly byteOffset: number;
 }
 
 /** A job that has been sent. Once it has ended, `rest` is the part that was not written. */
 interface Sent {
-  readonly length: number;
+  readonly job: WriteJob;
   rest?: Uint8Array;
 }
-
-const NOTHING = new Uint8Array(0);
 
 /** Copies the pieces of a bulk load into the page cache on another core. That is a fifth of the work of an import. */
 class WriteThread {
@@ -32,12 +32,14 @@ class WriteThread {
   readonly #messagesSent = new Int32Array(new SharedArrayBuffer(4));
   /** Oldest first, which is the order of the replies. */
   readonly #running: Sent[] = [];
-  readonly #spares: ArrayBuffer[] = [];
+  /** Used in turn. Bytes are copied here, since handing a buffer over would slow every typed array in the process. */
+  readonly #slots = new Uint8Array(new SharedArrayBuffer(SLOTS * SLOT_BYTES));
+  #jobs = 0;
 
   /** If the thread does not start, it is never ready, and callers write for themselves. */
   constructor() {
     const { port1, port2: port } = new this.#threads.MessageChannel();
-    const workerData = { port, messagesSent: this.#messagesSent };
+    const workerData = { port, messagesSent: this.#messagesSent, slots: this.#slots };
     this.#port = port1;
     try {
       const options = { workerData, transferList: [port], execArgv: [], env: {} };
@@ -47,15 +49,15 @@ class WriteThread {
     }
   }
 
-  start(job: WriteJob): WriteBehind | undefined {
+  start(fd: number, bytes: Uint8Array, byteOffset: number): WriteBehind | undefined {
     this.#takeReplies();
-    if (Atomics.load(this.#messagesSent, 0) === 0 || this.#running.length === MOST_JOBS) return undefined;
-    const size = job.piece.byteLength;
-    const spare = this.#spares.pop();
-    const sent: Sent = { length: job.length };
-    this.#port.postMessage(job, [job.piece]);
+    const isFree = Atomics.load(this.#messagesSent, 0) > 0 && this.#running.length < SLOTS;
+    if (!isFree || bytes.length > SLOT_BYTES) return undefined;
+    const sent = { job: { fd, start: SLOT_BYTES * (this.#jobs++ % SLOTS), length: bytes.length, byteOffset } };
+    this.#slots.set(bytes, sent.job.start);
+    this.#port.postMessage(sent.job);
     this.#running.push(sent);
-    return { spare: spare?.byteLength === size ? spare : new ArrayBuffer(size), wait: () => this.#waitFor(sent) };
+    return () => this.#waitFor(sent);
   }
 
   #waitFor(sent: Sent): Uint8Array {
@@ -71,10 +73,9 @@ class WriteThread {
     while (this.#running.length > 0) {
       const reply = this.#threads.receiveMessageOnPort(this.#port);
       if (!reply) return;
-      const { piece, written } = reply.message as { piece: ArrayBuffer; written: number };
       const sent = this.#running.shift() as Sent;
-      sent.rest = written === sent.length ? NOTHING : new Uint8Array(piece, written, sent.length - written);
-      if (sent.rest === NOTHING) this.#spares.push(piece);
+      const { start, length } = sent.job;
+      sent.rest = this.#slots.slice(start + (reply.message as number), start + length);
     }
   }
 }
@@ -83,13 +84,8 @@ let thread: WriteThread | undefined;
 let bytesOffered = 0;
 
 /** See {@link Disk.writeBehind}. */
-export function writeBehind(
-  fd: number,
-  piece: ArrayBuffer,
-  length: number,
-  byteOffset: number,
-): WriteBehind | undefined {
-  bytesOffered += length;
+export function writeBehind(fd: number, bytes: Uint8Array, byteOffset: number): WriteBehind | undefined {
+  bytesOffered += bytes.length;
   if (bytesOffered > LEAST_BYTES && !thread && availableParallelism() > 1) thread = new WriteThread();
-  return thread?.start({ fd, piece, length, byteOffset });
+  return thread?.start(fd, bytes, byteOffset);
 }

@@ -3,11 +3,11 @@ import { writeSync } from "node:fs";
 import { type MessagePort, workerData } from "node:worker_threads";
 import type { WriteJob } from "./write-thread.js";
 
-const { port, messagesSent } = workerData as { port: MessagePort; messagesSent: Int32Array };
+const { port, messagesSent, slots } = workerData as { port: MessagePort; messagesSent: Int32Array; slots: Uint8Array };
 
-function attempt({ fd, piece, length, byteOffset }: WriteJob): number {
+function attempt({ fd, start, length, byteOffset }: WriteJob): number {
   try {
-    return writeSync(fd, new Uint8Array(piece), 0, length, byteOffset);
+    return writeSync(fd, slots, start, length, byteOffset);
   } catch {
     // The caller writes what is left, and so meets the error itself.
     return 0;
@@ -20,7 +20,7 @@ function announce(): void {
 }
 
 port.on("message", (job: WriteJob) => {
-  port.postMessage({ piece: job.piece, written: attempt(job) }, [job.piece]);
+  port.postMessage(attempt(job));
   announce();
 });
 announce();

@@ -58,11 +58,10 @@ test("a sync that failed early in a bulk load fails the force, though later ones
 });
 
 /** Writes only when it is waited for, and then only half. */
-function tardy(fd, piece, length, at) {
-  const bytes = new Uint8Array(structuredClone(piece, { transfer: [piece] }), 0, length);
+function tardy(fd, given, at) {
+  const bytes = Uint8Array.from(given);
   let rest = null;
-  const wait = () => (rest ??= bytes.subarray(nodeDisk.write(fd, bytes.subarray(0, length >> 1), at)));
-  return { spare: new ArrayBuffer(2 ** 19), wait };
+  return () => (rest ??= bytes.subarray(nodeDisk.write(fd, bytes.subarray(0, bytes.length >> 1), at)));
 }
 
 test("what another thread writes late or leaves unwritten is in place before a checkpoint, and not after an abort", async () => {
@@ -78,7 +77,7 @@ test("what another thread writes late or leaves unwritten is in place before a c
 });
 
 test("a write that fails on another thread fails the commit", async () => {
-  const writeBehind = (_fd, piece, length) => ({ spare: piece.slice(), wait: () => new Uint8Array(length) });
+  const writeBehind = (_fd, bytes) => () => Uint8Array.from(bytes);
   const write = (fd, bytes, at) => {
     if (bytes.length === 2 ** 19) throw Object.assign(new Error("ENOSPC"), { code: "ENOSPC" });
     return nodeDisk.write(fd, bytes, at);
@@ -108,7 +107,7 @@ test.runIf(availableParallelism() > 1)(
     await expectCounting(db, size);
 
     const readOnly = nodeDisk.open(import.meta.filename, "read");
-    expect(nodeDisk.writeBehind(readOnly, Uint8Array.of(1, 2, 3).buffer, 2, 0).wait()).toEqual(Uint8Array.of(1, 2));
+    expect(nodeDisk.writeBehind(readOnly, Uint8Array.of(1, 2), 0)()).toEqual(Uint8Array.of(1, 2));
     nodeDisk.close(readOnly);
   },
 );

@@ -23,7 +23,7 @@ export const QUERIES = {
 
 export async function prepare(path) {
   const db = await (await import("../../dist/index.js")).openDatabase(path);
-  const { merged } = await db.merge("trades", { grace: "PT0S" });
+  const { merged } = await db.merge("trades");
   await db.close();
   return merged.reduce((sum, { bytes }) => sum + bytes, 0);
 }

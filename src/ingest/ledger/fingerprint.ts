@@ -25,6 +25,9 @@ const TRAILERS: Readonly<Record<Format, Uint8Array>> = {
   rowlog: Buffer.alloc(0),
 };
 
+/** So much fits in the library's memory as it starts. Growing that would slow every typed array in the process. */
+const STEP_BYTES = 2 ** 15;
+
 let library: ReturnType<typeof xxhash> | undefined;
 
 /** Hashes content from its start. XXH64 keeps up with the scanner, where SHA-256 would add a third to an import. */
@@ -46,7 +49,7 @@ export class ContentHash {
 
   /** Adds the next bytes. */
   add(bytes: Uint8Array): void {
-    this.state.update(bytes);
+    for (let at = 0; at < bytes.length; at += STEP_BYTES) this.state.update(bytes.subarray(at, at + STEP_BYTES));
     this.#bytes += bytes.length;
   }
 }
