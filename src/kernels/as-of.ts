@@ -8,13 +8,14 @@ interface Loops {
   reserve(keys: number): Flag;
   startBatch(rows: number, tolerance: bigint): Flag;
   takeBlock(block: number, rows: number, isOrdered: boolean, remembers: boolean): void;
+  takeNamed(rows: number): void;
   markPresent(rows: number): void;
   needsBlock(earliest: bigint, latest: bigint, isRemembered: boolean): Flag;
   isSettled(): Flag;
   finishBatch(): void;
 }
 
-type Buffers = Record<"TIMES" | "SLOTS" | "ORDER" | "MATCHES" | "PRESENT", { value: number }>;
+type Buffers = Record<"TIMES" | "SLOTS" | "ORDER" | "MATCHES" | "NAMES" | "PRESENT", { value: number }>;
 
 const PRESENT_BYTES = 128;
 
@@ -27,12 +28,22 @@ export class AsOfKernel {
     if (!this.loops.reserve(keys)) {
       throw new SplayedError("LIMIT", "The keys of this join do not fit in memory. Filter the tables first.");
     }
-    new Int32Array(this.loops.memory.buffer, this.loops.SLOTS.value).set(slots);
+    this.slots(slots.length).set(slots);
+  }
+
+  /** Where slots that it has room for go. */
+  slots(rows: number): Int32Array {
+    return new Int32Array(this.loops.memory.buffer, this.loops.SLOTS.value, rows);
   }
 
   /** Where the times of those rows go. */
   times(rows: number): BigInt64Array {
     return new BigInt64Array(this.loops.memory.buffer, this.loops.TIMES.value, rows);
+  }
+
+  /** Where the position and then the block of each of those rows go, for `takeNamed`. */
+  names(rows: number): Int32Array {
+    return new Int32Array(this.loops.memory.buffer, this.loops.NAMES.value, 2 * rows);
   }
 
   /** Where the positions of left rows go, ascending by time. */

@@ -1,7 +1,7 @@
 import { BLOCK_ROWS } from "../kernels/lanes.js";
 import { type Chunk, newChunk } from "../rows/chunk.js";
 import { copyRun } from "../rows/chunk-copy.js";
-import { type RowSlice, subSlice } from "../rows/row-slice.js";
+import { denseSlice, type RowSlice, subSlice } from "../rows/row-slice.js";
 import type { ColumnType } from "../schema/column-type.js";
 import { tighten } from "./filter/masks.js";
 import type { MemoryGuard } from "./memory.js";
@@ -50,13 +50,16 @@ export function* framesOf(view: View, wanted: Wanted): Generator<Frame> {
     }
     return { chunks, size: rows.count };
   };
+  const [columns, empty] = [[...wanted.keys()], read(denseSlice(0, 0))];
   const most = Math.min(BLOCK_ROWS, Math.ceil(BATCH_CELLS / wanted.size));
   let length = readers.some(([, type]) => type.kind === "variable") ? Math.min(most, FIRST_BATCH_ROWS) : most;
   for (const rows of view.slices()) {
-    if (rows.count === 0) yield { chunks: new Map(), size: 0 };
+    if (rows.count === 0) yield empty;
     for (let from = 0; from < rows.count; ) {
       const to = Math.min(rows.count, from + length);
-      const frame = read(to - from === rows.count ? rows : tighten(subSlice(rows, from, to)));
+      const piece = to - from === rows.count ? rows : tighten(subSlice(rows, from, to));
+      for (const _ of view.prepare?.(columns, piece) ?? []) yield empty;
+      const frame = read(piece);
       length = Math.min(most, 8 * length, Math.ceil((BATCH_BYTES * frame.size) / heapBytesOf(frame, wanted)));
       from = to;
       yield frame;
@@ -81,6 +84,7 @@ export function* collect(source: View, wanted: Wanted, guard: MemoryGuard, spare
   const numbers = [...wanted.keys()].filter((column) => !objects.has(column));
   let at = 0;
   for (const rows of numbers.length > 0 ? view.slices() : []) {
+    if (view.prepare && rows.count > 0) yield* view.prepare(numbers, rows);
     for (const column of numbers) {
       if (rows.count > 0) view.reader(column).fill(chunks.get(column) as Chunk, at, rows);
       yield;

@@ -46,6 +46,8 @@ export interface View {
   /** The number of rows, if that is known without walking them. */
   readonly size?: number;
   reader(column: ColumnKey): ColumnReader;
+  /** Given if reading can take long. It does the long part for these columns of these rows, with pauses. */
+  prepare?(columns: readonly ColumnKey[], rows: RowSlice): Work;
   /** The rows in order. A slice may be empty, which lets the caller pause during a long search. */
   slices(walk?: Walk): Iterable<RowSlice>;
   /** The order of two row keys in the table. */

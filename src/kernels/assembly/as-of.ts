@@ -15,6 +15,8 @@ export const SLOTS: usize = memory.data(BLOCK_ROWS * 4, 16);
 export const ORDER: usize = memory.data(BLOCK_ROWS * 4, 16);
 /** By the position of a left row, its right row. */
 export const MATCHES: usize = memory.data(BLOCK_ROWS * 8, 16);
+/** The names of the right rows in hand, when they come from many blocks. */
+export const NAMES: usize = memory.data(BLOCK_ROWS * 8, 16);
 /** A bit for each slot that a right block may have. Slots that are 1024 apart share one. */
 export const PRESENT: usize = memory.data(128, 16);
 
@@ -248,6 +250,14 @@ export function takeBlock(block: i32, rows: i32, isOrdered: bool, remembers: boo
     const key = keyOf(keyCount <= rows ? index : item(SLOTS, index));
     if (key.seen >= 0) takeRow(firstRow, key.seen, remembers);
     key.seen = -1;
+  }
+}
+
+/** Offers the right rows in hand under their NAMES. */
+export function takeNamed(rows: i32): void {
+  for (let position = 0; position < rows; position++) {
+    const time = timeAt(position);
+    if (time !== NO_TIME) offer(keyOf(item(SLOTS, position)), time, load<i64>(NAMES + 8 * <usize>position));
   }
 }
 

@@ -1,6 +1,6 @@
 import type { RowSlice } from "../../rows/row-slice.js";
 import { Evaluator } from "../expression/evaluator.js";
-import type { Filter } from "../expression/expr.js";
+import { columnsOf, conditionOf, type Filter } from "../expression/expr.js";
 import type { Report, StepName } from "../report.js";
 import type { Cells, Run, View } from "../step.js";
 import { binarySearch } from "./binary-search.js";
@@ -40,11 +40,17 @@ export class Sieve {
   /** The rows of a view that pass. It must have the cells that the sieve was made for. */
   over(view: View): View {
     const keep = (rows: RowSlice): RowSlice => this.keep(rows);
+    const columns = [...columnsOf([conditionOf(this.#filter)])];
     return {
       ...view,
       size: undefined,
       *slices(walk) {
-        for (const rows of view.slices(walk)) yield walk?.postpone ? rows : keep(rows);
+        for (const rows of view.slices(walk)) {
+          if (view.prepare && rows.count > 0 && !walk?.postpone) {
+            for (const _ of view.prepare(columns, rows)) yield noneOf(rows);
+          }
+          yield walk?.postpone ? rows : keep(rows);
+        }
         walk?.postpone?.(keep);
       },
     };

@@ -50,6 +50,8 @@ export interface GroupPlan {
   /** The key that `TIME` stands for, if it is one. */
   readonly timeKey?: string;
   readonly outputs: Outputs;
+  /** The input's columns, if they are read for every row. */
+  readonly inputs?: readonly ColumnKey[];
   /** Whether there is one row even with no rows to group. */
   readonly isTotal: boolean;
   start(): Reduction;
@@ -152,6 +154,7 @@ export class Groups {
     const { table } = this.#grouper;
     for (const rows of view.slices(this.#reduction.walk?.(view, this.#grouper))) {
       if (rows.count > 0) {
+        if (view.prepare && this.#plan.inputs) yield* view.prepare(this.#plan.inputs, rows);
         const known = table.size;
         const batch = this.#grouper.assign(rows, evaluator, true);
         const bytes = (table.size - known) * (GROUP_BYTES + CELL_BYTES * this.#plan.outputs.size);

@@ -1,5 +1,6 @@
 import { BLOCK_ROWS } from "../../kernels/lanes.js";
 import { offsetsOf, type RowSlice } from "../../rows/row-slice.js";
+import { atOnce, type Work } from "../work.js";
 import type { Matcher } from "./matcher.js";
 import { Picks } from "./picks.js";
 import type { RightBlock } from "./right-blocks.js";
@@ -24,18 +25,25 @@ export class JoinedRows {
     if (rows.count > 0) this.#current = { rows };
   }
 
+  /** Finds the right rows of these left rows, which can take the reading of many blocks. */
+  *prepare(rows: RowSlice): Work {
+    if (this.#picked === rows) return;
+    const matches = yield* this.#matchesOf(rows);
+    this.#picks.plan(matches, this.#matcher.held);
+    this.#picked = rows;
+  }
+
   /** The right rows of these left rows, until the next call. */
   picksOf(rows: RowSlice): Picks {
-    if (this.#picked !== rows) this.#picks.plan(this.#matchesOf(rows));
-    this.#picked = rows;
+    atOnce(this.prepare(rows));
     return this.#picks;
   }
 
-  #matchesOf(rows: RowSlice): Int32Array {
+  *#matchesOf(rows: RowSlice): Work<Int32Array> {
     const current = this.#current;
     const skipped = current ? rows.first - current.rows.first : -1;
-    if (!current || skipped < 0 || skipped + rows.span > current.rows.span) return this.#matcher.match(rows);
-    current.matches ??= spread(this.#matcher.match(current.rows), current.rows, this.#spanMatches);
+    if (!current || skipped < 0 || skipped + rows.span > current.rows.span) return yield* this.#matcher.match(rows);
+    current.matches ??= spread(yield* this.#matcher.match(current.rows), current.rows, this.#spanMatches);
     const span = current.matches.subarray(2 * skipped, 2 * (skipped + rows.span));
     return rows.mask ? compacted(span, rows) : span;
   }

@@ -1,13 +1,16 @@
 import { AsOfKernel } from "../../kernels/as-of.js";
 import { blockKernels } from "../../kernels/blocks.js";
 import { hasRange } from "../../kernels/figures.js";
-import { LANES } from "../../kernels/lanes.js";
+import { BLOCK_ROWS, LANES } from "../../kernels/lanes.js";
 import type { ColumnReader } from "../../rows/column-source.js";
 import type { RowSlice } from "../../rows/row-slice.js";
 import { COLUMN_TYPES } from "../../schema/column-types.js";
 import { Evaluator } from "../expression/evaluator.js";
+import type { Wanted } from "../frames.js";
 import { sortedOrder } from "../sort/order.js";
-import { atOnce } from "../work.js";
+import { atOnce, type Work } from "../work.js";
+import { HeldRows } from "./held-rows.js";
+import { Holder } from "./holder.js";
 import { KeySlots, type Side } from "./key-slots.js";
 import type { RightBlock } from "./right-blocks.js";
 
@@ -19,7 +22,8 @@ const ANY_GAP = 2n ** 64n - 1n;
  * reads only those that could still change a match, so neither side need be in order.
  *
  * The history, each key's latest row in the blocks that have been left behind, spares the next slice from looking back
- * through them again. With it, tables in time order are read about once.
+ * through them again. With it, tables in time order are read about once. Blocks that are needed again and again all
+ * the same are held in memory.
  */
 export class Matcher {
   readonly #kernel = new AsOfKernel();
@@ -28,43 +32,54 @@ export class Matcher {
   readonly #rightTimes: ColumnReader;
   readonly #latestFirst: readonly RightBlock[];
   readonly #tolerance: bigint;
+  readonly #holder: Holder;
+  /** The times of the left rows in hand. */
+  readonly #times = new BigInt64Array(BLOCK_ROWS);
   #history = Symbol();
 
-  constructor(left: Side, right: Side, blocks: readonly RightBlock[], tolerance = ANY_GAP) {
+  constructor(left: Side, right: Side, blocks: readonly RightBlock[], borrowed: Wanted, tolerance = ANY_GAP) {
     this.#keys = new KeySlots(left, right);
+    this.#holder = new Holder((chosen) => HeldRows.of(chosen, right, this.#keys, borrowed));
     this.#leftTimes = new Evaluator(left.view).reader(left.time);
     this.#rightTimes = new Evaluator(right.view).reader(right.time);
     this.#latestFirst = blocks.toReversed().sort((a, b) => Number(b.latest - a.latest));
     this.#tolerance = tolerance;
   }
 
+  /** The right rows that are in memory. */
+  get held(): HeldRows | undefined {
+    return this.#holder.held;
+  }
+
   /** As {@link AsOfKernel.matches}, until the next call. */
-  match(rows: RowSlice): Int32Array {
+  *match(rows: RowSlice): Work<Int32Array> {
     const { loops } = this.#kernel;
-    const times = this.#take(this.#keys.ofLeft(rows), this.#leftTimes, rows);
+    const [slots, times] = [this.#keys.ofLeft(rows), this.#times.subarray(0, rows.count)];
+    this.#leftTimes.fill(times, 0, rows);
     const figures = blockKernels().figures(LANES.i64, times);
-    this.#putInOrder(times, figures.isOrdered);
-    if (loops.startBatch(rows.count, this.#tolerance)) this.#history = Symbol();
+    if (hasRange(figures)) yield* this.#holder.moveTo(figures.min as bigint, figures.max as bigint);
+    this.#startBatch(slots, times, figures.isOrdered);
+    const { held } = this;
+    held?.offerTo(this.#kernel, slots, times);
     for (const block of hasRange(figures) ? this.#latestFirst : []) {
-      if (block.earliest > figures.max) continue;
-      if (this.#isNeeded(block, block.latest < figures.min)) this.#offer(block, block.latest <= figures.max);
+      if (block.earliest > figures.max || held?.firstRowOf(block.index) !== undefined) continue;
+      if (this.#isNeeded(block, block.latest < figures.min)) {
+        this.#offer(block, block.latest <= figures.max);
+        yield;
+      }
       if (loops.isSettled()) break;
     }
     loops.finishBatch();
     return this.#kernel.matches(rows.count);
   }
 
-  #take(slots: Int32Array, reader: ColumnReader, rows: RowSlice): BigInt64Array {
+  #startBatch(slots: Int32Array, values: BigInt64Array, isOrdered: boolean): void {
     this.#kernel.takeSlots(slots, this.#keys.size);
-    const times = this.#kernel.times(rows.count);
-    reader.fill(times, 0, rows);
-    return times;
-  }
-
-  #putInOrder(values: BigInt64Array, isOrdered: boolean): void {
+    this.#kernel.times(values.length).set(values);
     const order = this.#kernel.order(values.length);
     if (isOrdered) for (let position = 0; position < order.length; position++) order[position] = position;
     else order.set(atOnce(sortedOrder([{ type: COLUMN_TYPES.instant, values, isDescending: false }], values.length)));
+    if (this.#kernel.loops.startBatch(values.length, this.#tolerance)) this.#history = Symbol();
   }
 
   #isNeeded(block: RightBlock, isLookingBack: boolean): boolean {
@@ -85,7 +100,11 @@ export class Matcher {
   #offer(block: RightBlock, isLeftBehind: boolean): void {
     const { loops } = this.#kernel;
     const { index, rows } = block;
-    if (rows.count > 0) this.#take(this.#keys.ofRight(rows), this.#rightTimes, rows);
+    if (rows.count > 0) {
+      this.#kernel.takeSlots(this.#keys.ofRight(rows), this.#keys.size);
+      this.#rightTimes.fill(this.#kernel.times(rows.count), 0, rows);
+    }
+    this.#holder.charge(block);
     loops.takeBlock(index, rows.count, block.isOrdered, isLeftBehind);
     block.present ??= this.#kernel.present.slice();
     if (isLeftBehind) block.history = this.#history;

@@ -7,9 +7,12 @@ import type { ColumnReader } from "../../rows/column-source.js";
 import { keepWhere, type RowSlice } from "../../rows/row-slice.js";
 import type { ColumnType } from "../../schema/column-type.js";
 import { tighten } from "../filter/masks.js";
+import type { HeldRows } from "./held-rows.js";
 import type { RightBlock } from "./right-blocks.js";
 
 const BLOCK_WORDS = BLOCK_ROWS / 32;
+/** A left row's place, while it is being worked out, if its match has no bit. */
+const [NO_MATCH, HELD] = [-1, -2];
 
 /**
  * Reads right columns for some left rows: each matched row once, and then a copy for each row that it serves. Its
@@ -23,9 +26,12 @@ export class Picks {
   readonly #starts: Int32Array;
   /** For each word of the bits, how many are set before it. */
   #before = new Int32Array(1);
-  /** For each left row, the place of its value among those that are read. A null is put after them. */
+  /** For each left row, the place of its value among those that are read. Held ones are put after them, then a null. */
   #places = new Int32Array(0);
   #slices: RowSlice[] = [];
+  #held: HeldRows | undefined;
+  /** The matches that are held, by their places there. */
+  #heldRows = new Int32Array(0);
   readonly #buffers = new Map<ColumnType, Chunk>();
 
   constructor(blocks: readonly RightBlock[]) {
@@ -34,7 +40,8 @@ export class Picks {
   }
 
   /** Prepares for other left rows. `matches` has a position and a block for each, or -1. */
-  plan(matches: Int32Array): void {
+  plan(matches: Int32Array, held: HeldRows | undefined): void {
+    this.#held = held;
     const count = matches.length / 2;
     this.#places = withRoom(new Int32Array(this.#places.buffer), count).subarray(0, count);
     const met = this.#mark(matches);
@@ -42,7 +49,7 @@ export class Picks {
     this.#before = withRoom(this.#before, words + 1);
     const before = this.#before;
     for (let word = 0; word < words; word++) before[word + 1] = before[word] + countBits(bits[word]);
-    rank(this.#places, bits, before, before[words]);
+    rank(this.#places, bits, before, before[words], before[words] + this.#heldRows.length);
     this.#slices = met.map((block, index) => {
       const word = BLOCK_WORDS * index;
       const stretch = new Uint8Array(bits.buffer, 4 * word, 4 * BLOCK_WORDS);
@@ -51,7 +58,7 @@ export class Picks {
   }
 
   /** Puts the values into the chunk, from position `at` on. */
-  fill(type: ColumnType, reader: ColumnReader, into: Chunk, at: number): void {
+  fill(name: string, type: ColumnType, reader: ColumnReader, into: Chunk, at: number): void {
     const values = this.#buffers.get(type) ?? newChunk(type, BLOCK_ROWS + 1);
     this.#buffers.set(type, values);
     let filled = 0;
@@ -59,20 +66,33 @@ export class Picks {
       reader.fill(values, filled, rows);
       filled += rows.count;
     }
-    fillChunk(type, values, filled, 1, null);
+    if (this.#held) gatherValues(this.#held.column(name), 0, this.#heldRows, values, filled);
+    fillChunk(type, values, filled + this.#heldRows.length, 1, null);
     gatherValues(values, 0, this.#places, into, at);
   }
 
-  /** Sets the bits, and each place to the number of its bit. Returns the blocks in the order of their stretches. */
+  /**
+   * Sets the bits, and each place to the number of its bit, or else to `HELD` less its place among the held matches.
+   * Returns the blocks in the order of their stretches.
+   */
   #mark(matches: Int32Array): number[] {
     const [starts, places] = [this.#starts, this.#places];
     const met: number[] = [];
+    const heldRows = new Int32Array(this.#held ? places.length : 0);
+    let heldCount = 0;
     for (let row = 0; row < places.length; row++) {
       const block = matches[2 * row + 1];
+      const firstHeld = this.#held?.firstRowOf(block);
+      if (firstHeld !== undefined) {
+        places[row] = HELD - heldCount;
+        heldRows[heldCount++] = firstHeld + matches[2 * row];
+        continue;
+      }
       if (block >= 0 && starts[block] < 0) starts[block] = BLOCK_ROWS * (met.push(block) - 1);
-      places[row] = block < 0 ? -1 : starts[block] + matches[2 * row];
+      places[row] = block < 0 ? NO_MATCH : starts[block] + matches[2 * row];
     }
     for (const block of met) starts[block] = -1;
+    this.#heldRows = heldRows.subarray(0, heldCount);
     // New, since a slice's mask is never changed once it is made.
     this.#bits = new Int32Array(BLOCK_WORDS * met.length);
     setBits(places, this.#bits);
@@ -85,10 +105,17 @@ function setBits(places: Int32Array, bits: Int32Array): void {
 }
 
 /** Turns the number of each bit into how many set bits come before it. */
-function rank(places: Int32Array, bits: Int32Array, before: Int32Array, placeOfNull: number): void {
+function rank(
+  places: Int32Array,
+  bits: Int32Array,
+  before: Int32Array,
+  placeOfHeld: number,
+  placeOfNull: number,
+): void {
   for (let row = 0; row < places.length; row++) {
     const bit = places[row];
-    places[row] = bit < 0 ? placeOfNull : before[bit >> 5] + countBits(bits[bit >> 5] & ~(-1 << bit));
+    if (bit >= 0) places[row] = before[bit >> 5] + countBits(bits[bit >> 5] & ~(-1 << bit));
+    else places[row] = bit === NO_MATCH ? placeOfNull : placeOfHeld + HELD - bit;
   }
 }
 

@@ -50,17 +50,23 @@ function takeKeys(words: Int32Array, flip: number, { keys, positions }: Pairs, f
 }
 
 function* sortByDigit(source: Pairs, target: Pairs, shift: number): Work {
-  const { keys, positions } = source;
   const starts = new Int32Array(DIGIT_MASK + 2);
-  yield* inSteps(keys.length, (from, to) => {
-    for (let row = from; row < to; row++) starts[((keys[row] >>> shift) & DIGIT_MASK) + 1]++;
-  });
+  yield* inSteps(source.keys.length, (from, to) => countDigits(source.keys.subarray(from, to), shift, starts));
   for (let digit = 0; digit <= DIGIT_MASK; digit++) starts[digit + 1] += starts[digit];
-  yield* inSteps(keys.length, (from, to) => {
-    for (let row = from; row < to; row++) {
-      const at = starts[(keys[row] >>> shift) & DIGIT_MASK]++;
-      target.keys[at] = keys[row];
-      target.positions[at] = positions[row];
-    }
-  });
+  yield* inSteps(source.keys.length, (from, to) => deal(source, target, shift, starts, from, to));
+}
+
+function countDigits(keys: Int32Array, shift: number, starts: Int32Array): void {
+  for (let row = 0; row < keys.length; row++) starts[((keys[row] >>> shift) & DIGIT_MASK) + 1]++;
+}
+
+function deal(source: Pairs, target: Pairs, shift: number, starts: Int32Array, from: number, to: number): void {
+  const { keys, positions } = source;
+  const { keys: dealtKeys, positions: dealtPositions } = target;
+  for (let row = from; row < to; row++) {
+    const key = keys[row];
+    const at = starts[(key >>> shift) & DIGIT_MASK]++;
+    dealtKeys[at] = key;
+    dealtPositions[at] = positions[row];
+  }
 }

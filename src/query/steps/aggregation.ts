@@ -102,11 +102,10 @@ export class Aggregation implements Step {
     const outputs = new Map(aggregates.map(([name, { type }]) => [name, new Output(type)]));
     const wanted = wantedOf(this.shape, columns);
     const start = (): Reduction => reductionOf(aggregates);
+    const read = columnsOf([...keys.map(({ expr }) => expr), ...aggregates.flatMap(([, { inputs }]) => inputs)]);
     return {
-      groups: new Groups({ keys, wanted, timeKey: this.#timeKey?.name, outputs, isTotal, start }),
-      below: {
-        columns: columnsOf([...keys.map(({ expr }) => expr), ...aggregates.flatMap(([, { inputs }]) => inputs)]),
-      },
+      groups: new Groups({ keys, wanted, timeKey: this.#timeKey?.name, outputs, inputs: [...read], isTotal, start }),
+      below: { columns: read },
     };
   }
 }

@@ -2,6 +2,7 @@ import { SplayedError } from "../../errors.js";
 import type { ColumnReader } from "../../rows/column-source.js";
 import { plainColumns } from "../expression/check.js";
 import { ALWAYS, columnsOf, conditionOf, type Filter, join } from "../expression/expr.js";
+import { wantedOf } from "../frames.js";
 import { JoinedRows } from "../join/joined-rows.js";
 import { Matcher } from "../join/matcher.js";
 import { blocksOf } from "../join/right-blocks.js";
@@ -65,7 +66,8 @@ export class AsOf implements Step {
     const left = project({ filter, columns: plainColumns(this.#left.shape) }, unfiltered, run);
     const rightSide = { ...rightTerms, view: right };
     const blocks = yield* blocksOf(rightSide);
-    const matcher = new Matcher({ ...leftTerms, view: left }, rightSide, blocks, this.#rule.tolerance);
+    const wanted = wantedOf(this.#right.shape, borrowed);
+    const matcher = new Matcher({ ...leftTerms, view: left }, rightSide, blocks, wanted, this.#rule.tolerance);
     return this.#viewOf(left, right, new JoinedRows(matcher, blocks));
   }
 
@@ -85,11 +87,20 @@ export class AsOf implements Step {
       const name = this.#joined.get(column);
       if (name === undefined) return left.reader(column);
       const type = typeOf(this.shape, column);
-      return { fill: (into, at, rows) => joined.picksOf(rows).fill(type, right.reader(name), into, at) };
+      return { fill: (into, at, rows) => joined.picksOf(rows).fill(name, type, right.reader(name), into, at) };
     };
+    const [{ time, keys }] = this.#terms;
+    const terms = columnsOf([time, ...keys]);
+    const isJoined = (column: ColumnKey): boolean => this.#joined.has(column);
     return {
       size: left.size,
       reader,
+      *prepare(columns, rows) {
+        const own = columns.filter((column) => !isJoined(column));
+        const isMatched = own.length < columns.length;
+        if (left.prepare) yield* left.prepare(isMatched ? [...own, ...terms] : own, rows);
+        if (isMatched) yield* joined.prepare(rows);
+      },
       compareRows: left.compareRows,
       *slices(walk) {
         for (const rows of left.slices(walk)) {

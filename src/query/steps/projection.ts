@@ -114,7 +114,10 @@ function demandBelow({ filter, columns }: Mapping, demand: Demand): Demand {
 function mapCells({ filter, columns }: Mapping, cells: Cells): Cells {
   const evaluator = new Evaluator(cells);
   const fixed = fixedBy(filter);
+  const { prepare } = cells;
+  const sourcesOf = (some: readonly ColumnKey[]) => [...columnsOf(some.map((column) => columns.get(column) as Expr))];
   return {
+    prepare: prepare && ((some, rows) => prepare(sourcesOf(some), rows)),
     reader(column) {
       const expr = columns.get(column) as Expr;
       return (expr.kind === "column" && fixed.get(expr.name)) || evaluator.reader(expr);

@@ -25,6 +25,16 @@ export const QUERIES = {
     splayed: (t) => t.lastBy("Sym").select("Sym", "Price"),
     duckdb: "SELECT Sym, arg_max(Price, Stamp) FROM trades GROUP BY Sym ORDER BY Sym",
   },
+  "out of order: as-of join, 1 to 4 million": {
+    target: 0.5,
+    splayed: (t) =>
+      t
+        .where("Price < 100")
+        .asOf(t.where("Price >= 100").derive({ Quote: "Price" }), { by: ["Sym"] })
+        .aggregate({ columns: { n: "count(Quote)", quote: "avg(Quote)" } }),
+    duckdb: `SELECT count(r.Price), avg(r.Price) FROM (FROM trades WHERE Price < 100) l
+      ASOF LEFT JOIN (FROM trades WHERE Price >= 100) r ON l.Sym = r.Sym AND l.Stamp >= r.Stamp`,
+  },
 };
 
 export function tableIn(folder) {
