@@ -14,17 +14,17 @@ const NO_CALL = ".constructor.name.concat(";
 const [cuts = "30000", only = ""] = process.argv.slice(2);
 const root = fileURLToPath(new URL("..", import.meta.url));
 const copy = mkdtempSync(join(tmpdir(), "splayed-syncs-"));
-for (const part of ["dist", "test/simulation", "tools/power-cuts.mjs", "package.json"]) {
+for (const part of ["build", "dist", "test/simulation", "tools/power-cuts.mjs", "package.json"]) {
   cpSync(join(root, part), join(copy, part), { recursive: true });
 }
 symlinkSync(join(root, "node_modules"), join(copy, "node_modules"), "junction");
 
-/** The command is a bundle, which the simulation does not run. Row logs and followed files are not on its disk. */
+/** The simulation does not run the command. Row logs and followed files are not on its disk. */
 const isEngine = (name) => name.endsWith(".js") && !/^cli|rowlog.outlets|streams.tail/.test(name);
 
 let survivors = 0;
-for (const name of readdirSync(join(copy, "dist"), { recursive: true }).filter(isEngine)) {
-  const file = join(copy, "dist", name);
+for (const name of readdirSync(join(copy, "build"), { recursive: true }).filter(isEngine)) {
+  const file = join(copy, "build", name);
   const lines = readFileSync(file, "utf8").split("\n");
   for (const [index, line] of lines.entries()) {
     const call = `${name}: ${line.trim()}`;

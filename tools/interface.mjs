@@ -7,11 +7,11 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Extractor, ExtractorConfig } from "@microsoft/api-extractor";
 import { Command } from "commander";
-import { LocalStore } from "../dist/locations/store.js";
-import { DatabaseWatch } from "../dist/watcher/database-watch.js";
-import { metricsOf } from "../dist/watcher/http/metrics.js";
-import { routesOf } from "../dist/watcher/http/routes.js";
-import { Monitor } from "../dist/watcher/overview/monitor.js";
+import { LocalStore } from "../build/locations/store.js";
+import { DatabaseWatch } from "../build/watcher/database-watch.js";
+import { metricsOf } from "../build/watcher/http/metrics.js";
+import { routesOf } from "../build/watcher/http/routes.js";
+import { Monitor } from "../build/watcher/overview/monitor.js";
 
 const ROOT = fileURLToPath(new URL("..", import.meta.url));
 const REPORT = join(ROOT, "docs/interface.md");

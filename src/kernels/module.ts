@@ -18,7 +18,7 @@ const compiled = new Map<string, object>();
 export function instantiate<Exports>(name: string): Exports & { readonly memory: KernelMemory } {
   let module = compiled.get(name);
   if (!module) {
-    // This path holds from src/kernels, where tests run, as well as from dist/kernels.
+    // This path holds from src/kernels, where tests run, as well as from build/kernels and the bundles.
     module = new WebAssembly.Module(readFileSync(new URL(`../../dist/kernels/${name}.wasm`, import.meta.url)));
     compiled.set(name, module);
   }

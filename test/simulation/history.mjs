@@ -1,15 +1,15 @@
 // Runs the real engine through a random history on a simulated machine, cutting the power at every step.
 import assert from "node:assert/strict";
-import { LocalAppendableTable } from "../../dist/append/appendable-table.js";
-import { StreamAppender } from "../../dist/append/stream-appender.js";
-import { TableStream } from "../../dist/append/table-stream.js";
-import { Writer } from "../../dist/database/writer.js";
-import { SplayedError } from "../../dist/errors.js";
-import { TableLayout } from "../../dist/format/layout.js";
-import { decodeSlots, newestOf } from "../../dist/format/slots.js";
-import { LocalStore } from "../../dist/locations/store.js";
-import { verify } from "../../dist/maintenance/verify.js";
-import { toColumnData } from "../../dist/rows/column-data.js";
+import { LocalAppendableTable } from "../../build/append/appendable-table.js";
+import { StreamAppender } from "../../build/append/stream-appender.js";
+import { TableStream } from "../../build/append/table-stream.js";
+import { Writer } from "../../build/database/writer.js";
+import { SplayedError } from "../../build/errors.js";
+import { TableLayout } from "../../build/format/layout.js";
+import { decodeSlots, newestOf } from "../../build/format/slots.js";
+import { LocalStore } from "../../build/locations/store.js";
+import { verify } from "../../build/maintenance/verify.js";
+import { toColumnData } from "../../build/rows/column-data.js";
 import { FAULTS, Machine } from "./machine.mjs";
 import { Model } from "./model.mjs";
 import { randomFrom } from "./random.mjs";

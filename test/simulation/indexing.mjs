@@ -1,12 +1,12 @@
 // Builds an index, lets a writer seal a block under it, and cuts the power at every step of both.
 import assert from "node:assert/strict";
-import { tableOver } from "../../dist/database/table.js";
-import { Writer } from "../../dist/database/writer.js";
-import { defineTable } from "../../dist/index.js";
-import { PollingTableLocationProvider } from "../../dist/locations/polling-provider.js";
-import { LocalStore } from "../../dist/locations/store.js";
-import { addIndex } from "../../dist/maintenance/add-index.js";
-import { verify } from "../../dist/maintenance/verify.js";
+import { tableOver } from "../../build/database/table.js";
+import { Writer } from "../../build/database/writer.js";
+import { defineTable } from "../../build/index.js";
+import { PollingTableLocationProvider } from "../../build/locations/polling-provider.js";
+import { LocalStore } from "../../build/locations/store.js";
+import { addIndex } from "../../build/maintenance/add-index.js";
+import { verify } from "../../build/maintenance/verify.js";
 import { Machine } from "./machine.mjs";
 import { randomFrom } from "./random.mjs";
 import { ROOT } from "./schema.mjs";

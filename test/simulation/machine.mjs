@@ -1,7 +1,7 @@
 // A machine whose disk can lose power, fill up and fail, and whose processes can be killed. Each process is a `Disk`.
 import { basename, dirname, parse, sep } from "node:path";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { SplayedError } from "../../dist/errors.js";
+import { SplayedError } from "../../build/errors.js";
 import { SimulatedFile, SimulatedFolder } from "./storage.mjs";
 
 const errno = (code) => Object.assign(new Error(`simulated ${code}`), { code });

@@ -1,10 +1,10 @@
 // Damages a table on a simulated machine, repairs it, and cuts the power at every step of the repair.
 import assert from "node:assert/strict";
 import { join } from "node:path";
-import { Writer } from "../../dist/database/writer.js";
-import { LocalStore } from "../../dist/locations/store.js";
-import { repair } from "../../dist/maintenance/repair.js";
-import { verify } from "../../dist/maintenance/verify.js";
+import { Writer } from "../../build/database/writer.js";
+import { LocalStore } from "../../build/locations/store.js";
+import { repair } from "../../build/maintenance/repair.js";
+import { verify } from "../../build/maintenance/verify.js";
 import { Machine } from "./machine.mjs";
 import { randomFrom } from "./random.mjs";
 import { idOf, observe, ROOT, schemaFor } from "./schema.mjs";

@@ -1,10 +1,10 @@
 // The tables that histories are run on. Every value of a row follows from its id, so a model need only keep ids.
 import { resolve } from "node:path";
-import { PollingTableLocationProvider } from "../../dist/locations/polling-provider.js";
-import { LocalStore } from "../../dist/locations/store.js";
-import { newChunk, nullOf } from "../../dist/rows/chunk.js";
-import { defineTable, definitionFrom } from "../../dist/schema/define-table.js";
-import { mapLocations } from "../../dist/sources/source-table.js";
+import { PollingTableLocationProvider } from "../../build/locations/polling-provider.js";
+import { LocalStore } from "../../build/locations/store.js";
+import { newChunk, nullOf } from "../../build/rows/chunk.js";
+import { defineTable, definitionFrom } from "../../build/schema/define-table.js";
+import { mapLocations } from "../../build/sources/source-table.js";
 
 export const ROOT = resolve("/data/db");
 export const NAME = { namespace: "Main", table: "T" };

@@ -5,9 +5,9 @@ import { appendFileSync, mkdtempSync, rmSync, utimesSync, writeFileSync } from "
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
-import { defineTable, RowLogWriter } from "../../dist/index.js";
-import { importFiles } from "../../dist/ingest/import.js";
-import { LocalStore } from "../../dist/locations/store.js";
+import { defineTable, RowLogWriter } from "../../build/index.js";
+import { importFiles } from "../../build/ingest/import.js";
+import { LocalStore } from "../../build/locations/store.js";
 import { Machine } from "./machine.mjs";
 import { randomFrom } from "./random.mjs";
 import { observe, ROOT } from "./schema.mjs";

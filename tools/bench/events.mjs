@@ -6,7 +6,7 @@ import { readdirSync } from "node:fs";
 import { get } from "node:http";
 import { createInterface } from "node:readline";
 import { setTimeout as sleep } from "node:timers/promises";
-import { defineTable, openDatabase } from "../../dist/index.js";
+import { defineTable, openDatabase } from "../../build/index.js";
 import { inProcess, inScratchFolder, round } from "./measure.mjs";
 
 const CLIENTS = { steady: 180, stuck: 10, restless: 10 };
@@ -37,10 +37,10 @@ export async function write(path, minutes) {
 
 /** Runs the watcher, and samples this process until it is told to stop. */
 export async function watch(path, minutes) {
-  const { LocalStore } = await import("../../dist/locations/store.js");
-  const { DatabaseWatch } = await import("../../dist/watcher/database-watch.js");
-  const { serve } = await import("../../dist/watcher/http/server.js");
-  const { Monitor } = await import("../../dist/watcher/overview/monitor.js");
+  const { LocalStore } = await import("../../build/locations/store.js");
+  const { DatabaseWatch } = await import("../../build/watcher/database-watch.js");
+  const { serve } = await import("../../build/watcher/http/server.js");
+  const { Monitor } = await import("../../build/watcher/overview/monitor.js");
   const stop = new AbortController();
   const monitor = new Monitor(new DatabaseWatch(new LocalStore(path, { readOnly: true })));
   const running = monitor.run(stop.signal);

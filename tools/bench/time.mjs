@@ -2,10 +2,10 @@
 import "@js-joda/timezone";
 import assert from "node:assert/strict";
 import { DateTimeFormatter, Instant, LocalDateTime, OffsetDateTime, ZonedDateTime, ZoneId } from "@js-joda/core";
-import { formatDate } from "../../dist/time/index.js";
-import { printInstant, readInstant } from "../../dist/time/instant-text.js";
-import { compilePattern } from "../../dist/time/pattern.js";
-import { UTC, zoneOf } from "../../dist/time/zone.js";
+import { formatDate } from "../../build/time/index.js";
+import { printInstant, readInstant } from "../../build/time/instant-text.js";
+import { compilePattern } from "../../build/time/pattern.js";
+import { UTC, zoneOf } from "../../build/time/zone.js";
 
 const COUNT = 500_000;
 // js-joda gets an even sample of the values, or the run would take minutes.

@@ -3,14 +3,14 @@
 import assert from "node:assert/strict";
 import { statSync } from "node:fs";
 import { join } from "node:path";
-import { LocalAppendableTable } from "../../dist/append/appendable-table.js";
-import { PollingTableLocationProvider } from "../../dist/locations/polling-provider.js";
-import { LocalStore } from "../../dist/locations/store.js";
-import { newChunk } from "../../dist/rows/chunk.js";
-import { COLUMN_TYPES } from "../../dist/schema/column-types.js";
-import { defineTable } from "../../dist/schema/define-table.js";
-import { GroupTable } from "../../dist/sources/memory/group-table.js";
-import { mapLocations } from "../../dist/sources/source-table.js";
+import { LocalAppendableTable } from "../../build/append/appendable-table.js";
+import { PollingTableLocationProvider } from "../../build/locations/polling-provider.js";
+import { LocalStore } from "../../build/locations/store.js";
+import { newChunk } from "../../build/rows/chunk.js";
+import { COLUMN_TYPES } from "../../build/schema/column-types.js";
+import { defineTable } from "../../build/schema/define-table.js";
+import { GroupTable } from "../../build/sources/memory/group-table.js";
+import { mapLocations } from "../../build/sources/source-table.js";
 import { inScratchFolder, timed } from "./measure.mjs";
 
 const ROWS = 2_000_000;
