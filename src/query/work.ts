@@ -4,7 +4,8 @@ import { SplayedError } from "../errors.js";
 /** A computation that yields wherever it can be set aside for a moment. */
 export type Work<Result = void> = Generator<void, Result, void>;
 
-const TURN_MILLIS = 15;
+/** Two turns can run between one round of timers and the next, if the first was started by a timer or by I/O. */
+const TURN_MILLIS = 5;
 
 /** Throws if the database has been closed. */
 export function checkOpen(closed: AbortSignal | undefined): void {
