@@ -3,6 +3,7 @@ import { defineTable } from "../../src/index.js";
 import { randomFrom } from "../simulation/random.mjs";
 import { DAY, database, MANUAL, MONDAY, range } from "../tables.js";
 import { bytesReadBy } from "./random/agreement.js";
+import { modelJoin } from "./random/joins.js";
 
 const BLOCK = 16_384;
 const NO_TIME = -(2n ** 63n);
@@ -21,20 +22,23 @@ async function tableOf(db, name, { days, blocksADay, order, partitionBy }, { bel
     const key = below(40);
     return name === "R" && (key === 1 || (key === 2 && day > 0)) ? 3 : key;
   };
-  const rows = range(0, days).flatMap((day) =>
+  const drawn = range(0, days).flatMap((day) =>
     range(0, blocksADay * BLOCK)
       .map(() => ({ day, tick: !partitionBy && chance(0.01) ? -1 : below(TICKS), key: keyOn(day) }))
       .sort(ORDERS[order]),
   );
+  const rows = drawn.map(({ day, tick, key }, Id) => ({
+    Id,
+    Timestamp: tick < 0 ? null : MONDAY + BigInt(day) * DAY + BigInt(tick) * TICK,
+    Sym: key === 0 ? null : `S${key}`,
+  }));
   const columns = { At: "instant", Sym: "symbol", Id: "int32", Note: "string", Shift: "int64" };
   const writer = await db.writer(defineTable({ name, columns, partitionBy }), MANUAL);
   writer.appendColumns({
-    At: BigInt64Array.from(rows, ({ day, tick }) =>
-      tick < 0 ? NO_TIME : MONDAY + BigInt(day) * DAY + BigInt(tick) * TICK,
-    ),
-    Sym: rows.map(({ key }) => (key === 0 ? null : `S${key}`)),
+    At: BigInt64Array.from(rows, ({ Timestamp }) => Timestamp ?? NO_TIME),
+    Sym: rows.map(({ Sym }) => Sym),
     Id: Int32Array.from(rows, (_, id) => id),
-    Shift: BigInt64Array.from(rows, ({ key }) => (key === 0 ? 2n ** 63n - 1n : 0n)),
+    Shift: BigInt64Array.from(rows, ({ Sym }) => (Sym === null ? 2n ** 63n - 1n : 0n)),
     Note: rows.map((_, id) => `n${id % 1000}`),
   });
   await writer.close();
@@ -42,16 +46,7 @@ async function tableOf(db, name, { days, blocksADay, order, partitionBy }, { bel
 }
 
 /** For each left row, the id of its right row, or null. */
-function modelJoin(left, right, days, keeps = () => true, mostTicks = Infinity) {
-  const placeOf = ({ key, day, tick }) => (key * days + day) * TICKS + tick;
-  const latest = new Int32Array(40 * days * TICKS).fill(-1);
-  for (const [id, row] of right.entries()) if (row.tick >= 0 && keeps(id)) latest[placeOf(row)] = id;
-  for (let at = 0; at < latest.length; at++) if (latest[at] < 0 && at % (days * TICKS) > 0) latest[at] = latest[at - 1];
-  return left.map((row) => {
-    const id = row.key === 0 || row.tick < 0 ? -1 : latest[placeOf(row)];
-    return id >= 0 && (row.day - right[id].day) * 1e6 + row.tick - right[id].tick <= mostTicks ? id : null;
-  });
-}
+const modelIds = (left, right, tolerance) => modelJoin(left, right, ["Sym"], tolerance).map((row) => row?.Id ?? null);
 
 function expectSame(found, wanted) {
   const row = wanted.findIndex((value, row) => found[row] !== value);
@@ -72,7 +67,7 @@ test.each([
   const l = await tableOf(db, "L", { days, blocksADay: 12, order: left, partitionBy }, random);
   const r = await tableOf(db, "R", { days, blocksADay: 11, order: right, partitionBy }, random);
   const joined = l.table.asOf(r.table, { by: ["Sym"] });
-  const wanted = modelJoin(l.rows, r.rows, days);
+  const wanted = modelIds(l.rows, r.rows);
   expectSame(await idsOf(joined), wanted);
   expectSame(
     (await joined.where("Id % 3 != 0").select("R_Note").toColumns()).R_Note,
@@ -84,7 +79,11 @@ test.each([
   );
   expectSame(
     await idsOf(l.table.asOf(r.table.where("Id % 5 == 0"), { by: ["Sym"], tolerance: 2n * TICK })),
-    modelJoin(l.rows, r.rows, days, (id) => id % 5 === 0, 2),
+    modelIds(
+      l.rows,
+      r.rows.filter(({ Id }) => Id % 5 === 0),
+      2n * TICK,
+    ),
   );
 });
 
@@ -106,7 +105,7 @@ test("a computed column that overflows only in rows that match nothing does not 
   const [db, random] = [await database(), randomFrom(7)];
   const l = await tableOf(db, "L", { days: 1, blocksADay: 5, order: "none" }, random);
   const r = await tableOf(db, "R", { days: 1, blocksADay: 10, order: "none" }, random);
-  const wanted = modelJoin(l.rows, r.rows, 1);
+  const wanted = modelIds(l.rows, r.rows);
   const right = r.table.derive({ Big: "Id + Shift" });
   await expect(right.select("Big").toColumns()).rejects.toThrow(/overflow/);
   expectSame(

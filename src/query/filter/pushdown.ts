@@ -40,7 +40,7 @@ export class Sieve {
   /** The rows of a view that pass. It must have the cells that the sieve was made for. */
   over(view: View): View {
     const keep = (rows: RowSlice): RowSlice => this.keep(rows);
-    const columns = [...columnsOf([conditionOf(this.#filter)])];
+    const columns = view.prepare ? [...columnsOf([conditionOf(this.#filter)])] : [];
     return {
       ...view,
       size: undefined,

@@ -30,7 +30,6 @@ interface SortedRows {
 export class HeldRows {
   /** In row order. */
   readonly blocks: readonly RightBlock[];
-  readonly #indexes: Int32Array;
   readonly #sorted: SortedRows;
   readonly #columns: ReadonlyMap<ColumnKey, Chunk>;
   /** By a block's index, where its rows start in the columns. */
@@ -38,7 +37,6 @@ export class HeldRows {
 
   private constructor(blocks: readonly RightBlock[], sorted: SortedRows, columns: ReadonlyMap<ColumnKey, Chunk>) {
     this.blocks = blocks;
-    this.#indexes = Int32Array.from(blocks, ({ index }) => index);
     this.#sorted = sorted;
     this.#columns = columns;
     let firstRow = 0;
@@ -90,7 +88,7 @@ export class HeldRows {
       slots[offers] = leftSlots[row];
       times[offers] = heldTimes[best];
       names[2 * offers] = heldNames[best] % BLOCK_ROWS;
-      names[2 * offers + 1] = this.#indexes[(heldNames[best] / BLOCK_ROWS) | 0];
+      names[2 * offers + 1] = this.blocks[(heldNames[best] / BLOCK_ROWS) | 0].index;
       offers++;
     }
     kernel.loops.takeNamed(offers);
@@ -109,6 +107,7 @@ function* sortedRows(times: BigInt64Array, slots: Int32Array, names: Int32Array,
   yield* inSteps(order.length, (from, to) => {
     const some = order.subarray(from, to);
     gatherValues(times, 0, some, sortedTimes, from);
+    // Each position has served, and makes way for its row's name.
     gatherValues(names, 0, some, order, from);
     for (let row = from; row < to; row++) starts[slots[row] + 1]++;
   });

@@ -31,7 +31,7 @@ export class Picks {
   #slices: RowSlice[] = [];
   #held: HeldRows | undefined;
   /** The matches that are held, by their places there. */
-  #heldRows = new Int32Array(0);
+  #heldRows = new Int32Array(BLOCK_ROWS);
   readonly #buffers = new Map<ColumnType, Chunk>();
 
   constructor(blocks: readonly RightBlock[]) {
@@ -78,7 +78,7 @@ export class Picks {
   #mark(matches: Int32Array): number[] {
     const [starts, places] = [this.#starts, this.#places];
     const met: number[] = [];
-    const heldRows = new Int32Array(this.#held ? places.length : 0);
+    const heldRows = new Int32Array(this.#heldRows.buffer);
     let heldCount = 0;
     for (let row = 0; row < places.length; row++) {
       const block = matches[2 * row + 1];

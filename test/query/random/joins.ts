@@ -12,7 +12,7 @@ const ORDERS = {
 };
 
 /** For each left row, the right row that stood at its time, or undefined. */
-function modelJoin(left, right, by, tolerance) {
+export function modelJoin(left, right, by, tolerance) {
   const keyOf = (row) =>
     row.Timestamp === null || by.some((name) => row[name] === null) ? null : by.map((name) => row[name]).join("|");
   const byKey = new Map();
