@@ -4,10 +4,12 @@ import { setTimeout as sleep } from "node:timers/promises";
 const MILLIS_APART = 100;
 const CENTS = Object.entries({ ACME: 17_120, BOLT: 4385, CRUX: 41_290 });
 
-/** The messages after this number, or from the start of this minute if it is null, until the signal aborts. */
+/** The number of the last message so far. */
+export const latestNumber = () => Math.floor(Date.now() / MILLIS_APART);
+
+/** The messages after this number, until the signal aborts. */
 export async function* subscribe(after, signal) {
-  const first = after === null ? new Date().setUTCSeconds(0, 0) / MILLIS_APART : Number(after) + 1;
-  for (let number = first; !signal.aborted; number++) {
+  for (let number = Number(after) + 1; !signal.aborted; number++) {
     const millis = number * MILLIS_APART;
     if (millis > Date.now()) await sleep(millis - Date.now());
     const [symbol, cents] = CENTS[number % CENTS.length];

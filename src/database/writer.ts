@@ -70,7 +70,7 @@ export class Writer<C extends Columns = Columns> implements AsyncDisposable {
     this.#cleanUps = [onClose, saveAtExit({ flush: () => this.#flushAtExit(), close: () => this.close() })];
   }
 
-  /** The position to resume after, or null if there is none yet. It moves when rows are forced, so it may lag. */
+  /** The position to resume after. It moves when rows are forced, so it may lag, or be null though rows are stored. */
   get position(): bigint | null {
     return this.#stream.position;
   }

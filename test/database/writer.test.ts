@@ -166,6 +166,18 @@ test("a transaction that throws, nests or returns a promise leaves nothing", asy
   expect(await idsIn(db.path)).toEqual([1, 2]);
 });
 
+test.each([Trades, Flat])("an empty transaction records a starting point once it is forced", async (table) => {
+  const db = await database();
+  const first = await db.writer(table, MANUAL);
+  first.transaction(() => {}, { position: 41n });
+  expect(first.position).toBeNull();
+  await first.force();
+  expect(first.position).toBe(41n);
+  await first.close();
+  expect((await db.writer(table, MANUAL)).position).toBe(41n);
+  expect(await idsIn(db.path, table)).toEqual([]);
+});
+
 test.each([Trades, Flat])("transactions replayed from a position that lags land exactly once", async (table) => {
   const db = await database();
   const send = (writer, position) => {

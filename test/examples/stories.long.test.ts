@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { openDatabase } from "splayed";
 import { expect, test } from "vitest";
 import { Trades } from "../../examples/trades.mjs";
@@ -32,15 +33,19 @@ test("a feed that is killed and restarted stores each message once, and its dash
   await until(() => dashboard.lines.length > 0);
   const stored = async () => (await rowsIn(db, Trades.name)).length;
 
-  const first = example("feed", db);
-  await until(() => dashboard.lines.length > 30);
-  first.child.kill("SIGKILL");
-  await first.exited;
+  // The first kill comes before any row has been forced, and the second after some have.
+  for (const shownLines of [1, 50]) {
+    const feed = example("feed", db);
+    await until(() => dashboard.lines.filter((line) => line.includes("volume")).length >= shownLines);
+    feed.child.kill("SIGKILL");
+    await feed.exited;
+    await sleep(300);
+  }
   const before = await stored();
-  const second = example("feed", db);
+  const last = example("feed", db);
   await until(async () => (await stored()) > before + 3);
-  second.child.kill("SIGINT");
-  expect([await second.exited, second.stderr]).toEqual([0, ""]);
+  last.child.kill("SIGINT");
+  expect([await last.exited, last.stderr]).toEqual([0, ""]);
 
   const rows = await rowsIn(db, Trades.name);
   const gaps = rows.slice(1).map(({ Timestamp }, index) => Timestamp - rows[index].Timestamp);
